@@ -1,0 +1,4 @@
+import { defineConfig } from "vitest/config";
+
+// Most tests start the real command several times over.
+export default defineConfig({ test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 } });
