@@ -1,0 +1,62 @@
+import { readHtml } from "./html";
+import { MAX_TEXT_LENGTH } from "./limits";
+import { emptyMessage, joinTexts, type Message } from "./message";
+
+const HTML_DOCUMENT = /^\s*<(?:!doctype|html|head|body|div|p|table|center|font|h\d)[\s>]|<\/(?:html|body)>/i;
+const HTML_TAG =
+  /<!--|<\/?(?:a|b|i|u|s|p|br|hr|em|h[1-6]|[uo]l|li|t[dhr]|div|img|span|font|html|head|body|table|style|title|script|strong|center|small|big|su[bp]|wbr|pre|code)(?:\s[^<>]{0,2000})?\/?>/i;
+const ENTITY = /&(?:[a-z]{2,8}|#\d{1,7}|#x[\da-f]{1,6});/i;
+const NOT_A_TAG = /<(?!\/?[a-z][a-z\d]{0,20}(?::[a-z]{1,20})?(?:\s[^<>]{0,2000})?\/?>|!--|!doctype)/gi;
+
+/** Keeps `a < b` and `<ann@example.org>` as text, and likewise an opening that would swallow all that follows. */
+function escapeStrayBrackets(text: string): string {
+  return text
+    .replace(NOT_A_TAG, "&lt;")
+    .replace(/<!--/g, text.includes("-->") ? "$&" : "&lt;!--")
+    .replace(/<(?=script|style|title|textarea)/gi, /<\/(?:script|style|title|textarea)/i.test(text) ? "$&" : "&lt;");
+}
+
+function addRawText(message: Message, text: string): void {
+  if (message.rawText.length <= MAX_TEXT_LENGTH) message.rawText = joinTexts(message.rawText, text);
+}
+
+export function addHtml(message: Message, html: string): void {
+  addRawText(message, html);
+  message.text = joinTexts(message.text, readHtml(html, message));
+}
+
+/** `mayHoldHtml` is for text that never claimed to be plain, such as a comment from a web page. */
+export function addPlainText(message: Message, text: string, mayHoldHtml: boolean): void {
+  addRawText(message, text);
+  const hasTags = text.includes("<") && (mayHoldHtml ? HTML_TAG : HTML_DOCUMENT).test(text);
+  const hasEntities = mayHoldHtml && text.includes("&") && ENTITY.test(text);
+  const html = hasTags ? escapeStrayBrackets(text) : hasEntities ? text.replaceAll("<", "&lt;") : undefined;
+  message.text = joinTexts(message.text, html === undefined ? text : readHtml(html, message));
+}
+
+function bounded(text: string): string {
+  // Mailboxes quote "From " in more than one way, so no reading of it may count.
+  const unquoted = text.includes(">From ") ? text.replace(/^>+(?=From )/gm, "") : text;
+  if (unquoted.length <= MAX_TEXT_LENGTH) return unquoted;
+  // Neither padding nor CRLF may push words past the limit.
+  let kept = "";
+  for (let at = 0; at < unquoted.length && kept.length <= MAX_TEXT_LENGTH; at += MAX_TEXT_LENGTH) {
+    kept = (kept + unquoted.slice(at, at + MAX_TEXT_LENGTH)).replace(/\s+/g, " ");
+  }
+  return kept.slice(0, MAX_TEXT_LENGTH);
+}
+
+export function finishText(message: Message): Message {
+  const isUnchanged = message.rawText === message.text;
+  message.subject = bounded(message.subject);
+  message.text = bounded(message.text);
+  message.rawText = isUnchanged ? message.text : bounded(message.rawText);
+  return message;
+}
+
+/** A message that is only text: a line, a table's cell, a comment. */
+export function parseText(text: string): Message {
+  const message = emptyMessage();
+  addPlainText(message, text, true);
+  return finishText(message);
+}

@@ -1,0 +1,101 @@
+import { MAX_HEADER_BYTES, pastLimit } from "./limits";
+import type { Header } from "./message";
+
+export interface HeaderBlock {
+  /** Values are still raw: folded, and one character a byte. */
+  fields: Header[];
+  bodyStart: number;
+}
+
+const WELL_KNOWN =
+  /^(?:from|to|cc|bcc|subject|date|sender|reply-to|in-reply-to|references|message-id|received|return-path|delivered-to|envelope-to|delivery-date|mime-version|user-agent|organization|importance|precedence|status|newsgroups|path|dkim-signature|authentication-results|(?:x|content|list|resent|arc|received|thread)-.+)$/;
+
+export function isWellKnownField(name: string): boolean {
+  return WELL_KNOWN.test(name);
+}
+
+/** Where the line that holds `from` ends, past its line feed. */
+function lineEnd(text: string, from: number): number {
+  return text.indexOf("\n", from) + 1 || text.length;
+}
+
+/** Where the first empty line starts, or the end of the bytes if there is none. */
+export function firstEmptyLine(bytes: Buffer): number {
+  let at = 0;
+  while (at < bytes.length && bytes[at] !== 10 && !(bytes[at] === 13 && bytes[at + 1] === 10)) {
+    at = bytes.indexOf(10, at) + 1 || bytes.length;
+  }
+  return at;
+}
+
+/** The text up to and with the first empty line, cut a little past the limit on headers. */
+function leadingText(bytes: Buffer): string {
+  for (const size of [4096, 65_536, MAX_HEADER_BYTES + 1024]) {
+    const text = bytes.toString("latin1", 0, size);
+    const gap = /(?:^|\n)\r?\n/.exec(text);
+    if (gap) return text.slice(0, gap.index + gap[0].length);
+    if (size >= bytes.length) return text;
+  }
+  return bytes.toString("latin1", 0, MAX_HEADER_BYTES + 1024);
+}
+
+/** Unlike `trim`, this leaves the byte 0xA0 alone, which may be half of a character. */
+function trimmed(text: string, from: number, to: number): string {
+  let start = from;
+  let end = to;
+  while (start < end && text.charCodeAt(start) <= 32 && text[start] !== "\x1b") start++;
+  while (end > start && text.charCodeAt(end - 1) <= 32) end--;
+  return text.slice(start, end);
+}
+
+const FIELD_NAME = /([!-9;-~]{1,100})[ \t]{0,8}:/y;
+
+/**
+ * Splits a mail's header fields from its body, which may follow with no empty line. In that case lines such as
+ * "Note: call me" look like fields, so the block ends at its last well-known field.
+ */
+export function readHeaderBlock(bytes: Buffer): HeaderBlock {
+  const text = leadingText(bytes);
+  const endsInEmptyLine = /(?:^|\n)\r?\n$/.test(text.slice(-3));
+  const fields: Header[] = [];
+  let at = /^From (?! *:)/.test(text) ? lineEnd(text, 0) : 0;
+  let sure = { count: 0, end: at };
+  let isRegular = true;
+  while (at < text.length && text[at] !== "\n" && !text.startsWith("\r\n", at)) {
+    FIELD_NAME.lastIndex = at;
+    const name = FIELD_NAME.exec(text)?.[1].toLowerCase();
+    let end = lineEnd(text, at);
+    if (name === undefined) {
+      isRegular = false;
+      // Amid real headers, a stray line is a fold that lost its indent.
+      if (sure.count < 2 || !endsInEmptyLine || at - sure.end > 512) break;
+    } else {
+      while (text[end] === " " || text[end] === "\t") end = lineEnd(text, end);
+      fields.push({ name, value: trimmed(text, FIELD_NAME.lastIndex, end) });
+      if (text[at + name.length] === ":" && isWellKnownField(name)) sure = { count: fields.length, end };
+    }
+    at = end;
+    if (isRegular && at > MAX_HEADER_BYTES) throw pastLimit("headers");
+  }
+  if (endsInEmptyLine && (isRegular || sure.end === at) && text.length - at <= 2) {
+    return { fields, bodyStart: text.length };
+  }
+  return { fields: fields.slice(0, sure.count), bodyStart: sure.end };
+}
+
+export function fieldValue(fields: Header[], name: string): string {
+  return fields.find((field) => field.name === name)?.value ?? "";
+}
+
+/** Whether bytes that came as one message are a mail, rather than a text that starts with "Note:" or "From now on". */
+export function startsWithHeaders(bytes: Buffer): boolean {
+  const head = bytes.subarray(0, 32_768);
+  const { fields, bodyStart } = readHeaderBlock(head);
+  const names = new Set(fields.map(({ name }) => name).filter(isWellKnownField));
+  if (names.size !== 1) return names.size > 1;
+  const [name] = names;
+  const hasGap = firstEmptyLine(head) < bodyStart;
+  // One huge field can fill the whole head, and the limit on headers must get its say.
+  const isEndless = bodyStart === head.length && head.length < bytes.length;
+  return hasGap || isEndless || name === "subject" || name.includes("-") || name === "received";
+}

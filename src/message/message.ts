@@ -1,0 +1,57 @@
+export interface Header {
+  /** In lower case. */
+  name: string;
+  value: string;
+}
+
+/** An HTML tag (with an empty `attribute`), or one attribute of it. */
+export interface Markup {
+  tag: string;
+  attribute: string;
+  value: string;
+}
+
+export interface Attachment {
+  name: string;
+  type: string;
+}
+
+/** A mail or a plain text, decoded. Everything after this point treats the two alike. */
+export interface Message {
+  subject: string;
+  /** The body as its reader sees it. */
+  text: string;
+  /** The body before HTML was stripped. */
+  rawText: string;
+  headers: Header[];
+  markup: Markup[];
+  /** Where the HTML's links and images point. */
+  links: string[];
+  attachments: Attachment[];
+  /** Tricks that were undone while reading, such as "hidden text". */
+  disguises: string[];
+}
+
+export function emptyMessage(): Message {
+  return { subject: "", text: "", rawText: "", headers: [], markup: [], links: [], attachments: [], disguises: [] };
+}
+
+export function noteDisguise(disguises: string[], disguise: string): void {
+  if (!disguises.includes(disguise)) disguises.push(disguise);
+}
+
+export function joinTexts(first: string, second: string): string {
+  return first && second ? `${first}\n${second}` : first || second;
+}
+
+/** The subject and the visible body. */
+export function wholeText(message: Message): string {
+  return joinTexts(message.subject, message.text);
+}
+
+/** The start of a message, on one line. */
+export function excerptOf(message: Message): string {
+  const start = joinTexts(message.subject, message.text.trimStart().slice(0, 1000)).replace(/\s+/g, " ").slice(0, 200);
+  // A copy, since a slice would keep the whole message in memory.
+  return Buffer.from(start).toString();
+}

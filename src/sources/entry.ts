@@ -1,0 +1,66 @@
+export const FORMATS = ["lines", "mail", "mbox", "text", "table"] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** What settles how files are read, where it cannot be told from them. */
+export interface ReadOptions {
+  format?: Format;
+  encoding?: string;
+  textColumn?: string;
+  labelColumn?: string;
+  spamLabel?: string;
+  delimiter?: string;
+  /** The folder that a label index's file names start from. */
+  dir?: string;
+}
+
+/** What is known of a source's messages: that they are all of one class, that it labels them itself, or nothing. */
+export type Side = "spam" | "normal" | "labelled" | "unknown";
+
+/** A path, a glob, or `-` for standard input. */
+export interface Source {
+  path: string;
+  side: Side;
+}
+
+export interface TableRow {
+  header: string[];
+  cells: string[];
+}
+
+export type Content =
+  | { kind: "mail"; bytes: Uint8Array }
+  /** A mail or a text: its start will tell. */
+  | { kind: "any"; bytes: Uint8Array }
+  | { kind: "text"; text: string; row?: TableRow }
+  /** A small file, left for a worker thread to open. */
+  | { kind: "file"; size: number; isSingle: boolean }
+  | { kind: "skipped"; reason: string };
+
+/** A message that has been found but not yet parsed. It can be sent to another thread. */
+export type Entry = Content & {
+  /** The path, with `:N` for a line, row or mailbox entry. */
+  source: string;
+  isSpam?: boolean;
+};
+
+/** What a reader of one file is given. */
+export interface Context {
+  options: ReadOptions;
+  side: Side;
+  /** Says how the file is being read. */
+  describe(form: string): void;
+  /** Says what was guessed, so that no guess is silent. */
+  notify(notice: string): void;
+  countBytes(bytes: number): void;
+  keepsRows?: boolean;
+}
+
+export function skipped(source: string, reason: string): Entry {
+  return { kind: "skipped", source, reason };
+}
+
+export function entrySize(entry: Entry): number {
+  if (entry.kind === "mail" || entry.kind === "any") return entry.bytes.length;
+  if (entry.kind === "file") return entry.size;
+  return entry.kind === "text" ? entry.text.length : 0;
+}

@@ -1,0 +1,132 @@
+import { InputError } from "../errors";
+import { type Context, type Entry, entrySize, type ReadOptions, type Side, type Source, skipped } from "./entry";
+import { fileEntries } from "./file";
+import { causeOf, type Place } from "./folder";
+import { CHUNK_BYTES, displayName, type Input, openInput, STDIN } from "./input";
+import { type Listing, listSources } from "./places";
+
+/** An entry, with the number of the source that it came from. */
+export type Found = Entry & { origin: number };
+
+export interface SourceReport extends Source {
+  /** How it was read. */
+  forms: string[];
+}
+
+export interface ReaderSettings {
+  options: ReadOptions;
+  notify(notice: string): void;
+  /** Keep each table row's cells with its text. */
+  keepsRows?: boolean;
+}
+
+/** Messages in batches, with how far they have been read. */
+export interface Supply {
+  reports: SourceReport[];
+  bytesRead: number;
+  /** 0 where the size of a pipe is all there is. */
+  totalBytes: number;
+  batches(): AsyncIterable<Found[]>;
+}
+
+export const BATCH_BYTES = 2 * CHUNK_BYTES;
+/** What an entry costs beyond its bytes. */
+const ENTRY_BYTES = 200;
+const MAX_WORKER_FILE_BYTES = 2 ** 20;
+
+/** Reads sources in order, as batches of a size worth sending to another thread. */
+export class SourceReader implements Supply {
+  readonly reports: SourceReport[];
+  bytesRead = 0;
+  totalBytes = 0;
+  private readonly listings: Listing[];
+
+  constructor(
+    sources: Source[],
+    private readonly settings: ReaderSettings,
+  ) {
+    this.listings = listSources(sources);
+    this.reports = sources.map((source, at) => ({ ...source, forms: [this.listings[at].form ?? []].flat() }));
+    for (const { places } of this.listings) this.expect(places);
+  }
+
+  async *batches(): AsyncGenerator<Found[]> {
+    let batch: Found[] = [];
+    let size = 0;
+    for (const [origin, { places }] of this.listings.entries()) {
+      for (const place of places) {
+        for await (const entries of this.read(place, origin)) {
+          for (const entry of entries) {
+            batch.push(Object.assign(entry, { origin }));
+            size += entrySize(entry) + ENTRY_BYTES;
+            if (size < BATCH_BYTES) continue;
+            yield batch;
+            [batch, size] = [[], 0];
+          }
+          // What has come through a pipe must not wait for more.
+          if (batch.length === 0 || place.size > 0 || place.problem) continue;
+          yield batch;
+          [batch, size] = [[], 0];
+        }
+      }
+    }
+    if (batch.length > 0) yield batch;
+  }
+
+  private expect(places: Place[]): void {
+    for (const { size } of places) this.totalBytes += size;
+  }
+
+  private contextFor(origin: number, side: Side): Context {
+    const { forms } = this.reports[origin];
+    const isDescribed = this.listings[origin].form !== undefined || forms.includes("a label index");
+    return {
+      ...this.settings,
+      side,
+      describe: (form) => void (isDescribed || forms.includes(form) || forms.push(form)),
+      countBytes: (bytes) => {
+        this.bytesRead += bytes;
+      },
+    };
+  }
+
+  private read(place: Place, origin: number): Iterable<Entry[]> | AsyncIterable<Entry[]> {
+    const { path, size, placement, problem } = place;
+    const { side } = this.reports[origin];
+    const isSpam = place.isSpam ?? (side === "spam" ? true : side === "normal" ? false : undefined);
+    if (problem) return [[skipped(path, problem)]];
+    const isStreamed = size > MAX_WORKER_FILE_BYTES || path.endsWith(".gz") || this.settings.options.format === "table";
+    if (placement === "named" || path === STDIN || isStreamed) return this.stream({ ...place, isSpam }, origin);
+    this.bytesRead += size;
+    return [[{ kind: "file", source: path, size, isSingle: placement === "single", isSpam }]];
+  }
+
+  private async *stream({ path, placement, isSpam }: Place, origin: number): AsyncGenerator<Entry[]> {
+    const context = this.contextFor(
+      origin,
+      isSpam === undefined ? this.reports[origin].side : isSpam ? "spam" : "normal",
+    );
+    let input: Input | undefined;
+    try {
+      input = await openInput(path, context);
+      if (context.side === "labelled" && context.options.format !== "table") {
+        const { isLabelIndex, readLabelIndex } = await import("./label-index");
+        if (isLabelIndex(path, input.head, context)) {
+          context.describe("a label index");
+          const places = await readLabelIndex(path, input, context);
+          this.expect(places);
+          for (const place of places) yield* this.read(place, origin);
+          return;
+        }
+      }
+      for await (const entries of fileEntries(path, input, placement, context)) {
+        if (isSpam !== undefined) for (const entry of entries) entry.isSpam = isSpam;
+        yield entries;
+      }
+    } catch (error) {
+      // A named file that opens but cannot be understood needs an answer from the user.
+      if (!(error instanceof InputError) || (input && placement === "named")) throw error;
+      yield [skipped(path, causeOf(displayName(path), error))];
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import type { Options } from "csv-parse";
+import { errorCode, InputError } from "../../errors";
+import { MAX_MESSAGE_BYTES, pastLimit } from "../../message/limits";
+import type { Context } from "../entry";
+import type { Input } from "../input";
+import { labelFlag, labelWord } from "../labels";
+import { decodedPieces } from "../lines";
+import { nearlyAll } from "../sniff";
+import type { Row, Table } from "./table";
+
+const SAMPLE_LENGTH = 200_000;
+const NAMES: Record<string, string> = { ",": "CSV", "\t": "TSV", " ": "fastText labels" };
+
+const loadCsv = (): typeof import("csv-parse") => require("csv-parse");
+
+type Dialect = Pick<Options, "quote" | "escape" | "ltrim"> & { delimiter: string };
+
+/** csv-parse, fed by hand so that rows come out a piece of text at a time. */
+class RowParser {
+  private rows: Row[] = [];
+  private number = 0;
+  private readonly parser: import("csv-parse").Parser;
+
+  constructor(dialect: Dialect) {
+    this.parser = loadCsv().parse({
+      ...dialect,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      relax_quotes: true,
+      relax_column_count: true,
+      max_record_size: MAX_MESSAGE_BYTES,
+      on_record: (cells: string[]) => {
+        this.number++;
+        if (cells.some((cell) => /[^\s\x1a]/.test(cell))) this.rows.push({ number: this.number, cells });
+        return null;
+      },
+    });
+    // Errors also reach the callbacks below.
+    this.parser.on("error", () => {});
+  }
+
+  /** Without `text`, ends the input. */
+  async push(text?: string): Promise<Row[]> {
+    await new Promise<void>((resolve, reject) => {
+      const done = (error?: Error | null): void => (error ? reject(error) : resolve());
+      if (text === undefined) this.parser.end(done);
+      else this.parser.write(text, done);
+    });
+    return this.rows.splice(0);
+  }
+
+  get nextNumber(): number {
+    return this.number + 1;
+  }
+}
+
+/** Spreadsheets quote cells in tab-separated files too, but most such files hold quotes as plain text. */
+function usesQuotes(sample: string, delimiter: string): boolean {
+  if (delimiter === "," || delimiter === ";") return true;
+  if (delimiter === " ") return false;
+  const edge = `[${delimiter.replace(/\W/, "\\$&")}\\r\\n]`;
+  const unquoted = sample.replace(new RegExp(`(?<=^|${edge})"(?:[^"]|"")*"(?=${edge}|$)`, "g"), "");
+  const stray = new RegExp(`(?:^|${edge})"`).exec(unquoted);
+  // The sample may end inside a quoted cell.
+  const isCutOff = stray && sample.length >= SAMPLE_LENGTH && !unquoted.includes('"', stray.index + 2);
+  return unquoted !== sample
+    ? !stray || Boolean(isCutOff)
+    : !stray && sample.length >= SAMPLE_LENGTH && !sample.includes('"');
+}
+
+function dialectFor(sample: string, delimiter: string): Dialect {
+  if (!usesQuotes(sample, delimiter)) return { delimiter, quote: false };
+  const escapesWithBackslash = /\\"[^,;\t\r\n"]/.test(sample) && !/[^\\,;\t\r\n]""/.test(sample);
+  const isPadded = delimiter !== "\t" && sample.includes(`${delimiter} "`) && !sample.includes(`${delimiter}"`);
+  return { delimiter, quote: '"', escape: escapesWithBackslash ? "\\" : '"', ltrim: isPadded };
+}
+
+/** Rows of one width count for a separator, and so does a first or last column of labels. */
+function plausibility(rows: Row[]): number {
+  const widths = new Map<number, number>();
+  for (const { cells } of rows) if (cells.length > 1) widths.set(cells.length, (widths.get(cells.length) ?? 0) + 1);
+  const isLabel = (cell = ""): boolean => (labelWord(cell) ?? labelFlag(cell)) !== undefined;
+  const hasLabels = [0, -1].some((end) =>
+    nearlyAll(rows, ({ cells }) => cells.length > 1 && isLabel(cells.at(end)), 0.6),
+  );
+  return Math.max(0, ...widths.values()) / Math.max(1, rows.length) + Number(hasLabels);
+}
+
+async function sniffDialect(sample: string, name: string): Promise<Dialect> {
+  if (sample.startsWith("__label__") && !/^\S*\t/.test(sample)) return dialectFor(sample, " ");
+  const usual = /\.(?:tsv|tab)(?:\.gz)?$/i.test(name) ? "\t" : ",";
+  let best = { dialect: dialectFor(sample, usual), score: 0.45 };
+  // On a tie, the separator that is rarer in prose wins.
+  for (const delimiter of ["\t", ";", "|", ","].filter((one) => sample.includes(one))) {
+    const dialect = dialectFor(sample, delimiter);
+    const rows = await new RowParser(dialect).push(`${sample.slice(0, 50_000)}\n\n\n`).catch(() => []);
+    const score = plausibility(rows);
+    if (score > best.score) best = { dialect, score };
+  }
+  return best.dialect;
+}
+
+export async function openDelimited(input: Input, context: Context): Promise<Table> {
+  const pieces = decodedPieces(input, context);
+  const nextPiece = async (): Promise<string | undefined> => {
+    const { done, value } = await pieces.next();
+    if (!done && value === undefined)
+      throw new InputError(`${input.name}: in one of its rows, ${pastLimit("size").message}`);
+    return value;
+  };
+  let sample = "";
+  while (sample.length < SAMPLE_LENGTH) {
+    const piece = await nextPiece();
+    if (piece === undefined) break;
+    sample += piece;
+  }
+  // Excel's hint is no row of the sheet.
+  const hint = /^"?sep=(.)"?\r?\n/i.exec(sample);
+  if (hint) sample = sample.slice(hint[0].length);
+  const given = context.options.delimiter?.replace(/^(?:\\t|tab)$/, "\t") ?? hint?.[1];
+  const dialect = given ? dialectFor(sample, given) : await sniffDialect(sample, input.name);
+  const parser = new RowParser(dialect);
+  async function* rows(): AsyncGenerator<Row[]> {
+    try {
+      for (let piece: string | undefined = sample; piece !== undefined; piece = await nextPiece())
+        yield await parser.push(piece);
+      yield await parser.push();
+    } catch (error) {
+      if (!errorCode(error)?.startsWith("CSV_")) throw error;
+      throw unclosedQuote(input.name, parser.nextNumber);
+    }
+  }
+  const { delimiter } = dialect;
+  return { form: NAMES[delimiter] ?? `separated by "${delimiter}"`, delimiter, rows: rows() };
+}
+
+export function unclosedQuote(name: string, row: number): InputError {
+  return new InputError(
+    `${name}: row ${row} opens a quote that it does not close; close it, or double the quotes inside the cell`,
+  );
+}
