@@ -1,0 +1,52 @@
+import { combine, HASH_START, step } from "./hash";
+import type { Namer, RowBuilder } from "./rows";
+
+const SPAN = 400;
+const SPACE = 32;
+
+const exact = new Uint16Array(SPAN + 1);
+/** With ASCII in lower case, and each digit as 0. */
+const folded = new Uint16Array(SPAN + 1);
+
+/** Reads the start of the text, between spaces and with each run of white space as one. Gives its length. */
+function readOpening(text: string): number {
+  let length = 1;
+  exact[0] = folded[0] = SPACE;
+  for (let at = 0; at <= text.length && length <= SPAN; at++) {
+    const code = at < text.length ? Math.max(SPACE, text.charCodeAt(at)) : SPACE;
+    if (code === SPACE && exact[length - 1] === SPACE) continue;
+    exact[length] = code;
+    folded[length++] = code >= 65 && code <= 90 ? code + 32 : code >= 48 && code <= 57 ? 48 : code;
+  }
+  return length;
+}
+
+function addRuns(row: RowBuilder, length: number): void {
+  const out = row.reserve(5 * length);
+  let count = row.pending;
+  for (let start = 0; start + 1 < length; start++) {
+    const two = step(step(HASH_START, folded[start]), folded[start + 1]);
+    const exactTwo = step(step(HASH_START, exact[start]), exact[start + 1]);
+    out[count++] = two;
+    if (exactTwo !== two) out[count++] = exactTwo;
+    if (start + 2 === length) break;
+    const three = step(two, folded[start + 2]);
+    const exactThree = step(exactTwo, exact[start + 2]);
+    out[count++] = three;
+    if (exactThree !== three) out[count++] = exactThree;
+    if (start + 3 < length) out[count++] = step(three, folded[start + 3]);
+  }
+  row.pending = count;
+}
+
+/**
+ * The style of a text, which cleaning takes away: runs of two to four characters from its start, runs of two and three
+ * with their case and digits too, and its length in words, at three coarsenesses.
+ */
+export function addCharacters(row: RowBuilder, text: string, words: number, namer?: Namer): void {
+  const length = readOpening(text);
+  if (length === 1) return;
+  addRuns(row, length);
+  for (const steps of [1, 2, 4]) row.add(combine(steps, Math.round((steps * Math.log2(words + 1)) / 2)));
+  for (let at = 0; namer && at < row.pending; at++) namer(row.bucketOf(row.hashes[at]), "characters");
+}

@@ -1,0 +1,89 @@
+import { type BucketSet, bucketSet } from "./bucket-set";
+
+import { bucketCount, type FeatureSettings } from "./settings";
+
+/** A number for each class. */
+export interface ByClass<T = number> {
+  spam: T;
+  normal: T;
+}
+
+/** The buckets that training kept, numbered from 0, and how many messages of each class had them. */
+export interface Columns {
+  buckets: BucketSet;
+  /** Few pairs of counts occur, so each column only points to its pair. Pair 0 is that of an unknown bucket. */
+  tallyOf: Uint16Array | Uint32Array;
+  tallies: ByClass<Uint32Array>;
+  messages: ByClass;
+  /** With `standardize`, one over each column's standard deviation. */
+  boosts?: Float32Array;
+}
+
+/** Features seen in only one message help a little, and are most of a model. They are kept only up to this size. */
+const SMALL_MODEL = 300_000;
+const DIRECT = 256;
+
+/** The buckets that at least `least` messages have; undefined as soon as there are more than `most`. */
+function bucketsSeen(
+  { spam, normal }: ByClass<Uint32Array>,
+  least: number,
+  most = spam.length,
+): Uint32Array | undefined {
+  const kept = new Uint32Array(most + 1);
+  let size = 0;
+  for (let bucket = 0; bucket < spam.length && size <= most; bucket++) {
+    kept[size] = bucket;
+    size += (least - 1 - spam[bucket] - normal[bucket]) >>> 31;
+  }
+  return size > most ? undefined : kept.subarray(0, size);
+}
+
+function commonestInSpam(candidates: Uint32Array, spam: Uint32Array, size: number): Uint32Array {
+  const inSpam = candidates.filter((bucket) => spam[bucket] > 0);
+  return inSpam
+    .sort((a, b) => spam[b] - spam[a] || a - b)
+    .slice(0, size)
+    .sort();
+}
+
+/** Numbers the distinct pairs of counts. */
+function numberTallies(buckets: Uint32Array, counts: ByClass<Uint32Array>): Pick<Columns, "tallyOf" | "tallies"> {
+  const spamTallies: number[] = [];
+  const normalTallies: number[] = [];
+  const small = new Int32Array(DIRECT * DIRECT).fill(-1);
+  const large = new Map<string, number>();
+  const add = (spam: number, normal: number): number => {
+    normalTallies.push(normal);
+    return spamTallies.push(spam) - 1;
+  };
+  small[0] = add(0, 0);
+  const tallyOf = new Uint32Array(buckets.length);
+  for (let column = 0; column < buckets.length; column++) {
+    const spam = counts.spam[buckets[column]];
+    const normal = counts.normal[buckets[column]];
+    if (spam < DIRECT && normal < DIRECT) {
+      if (small[spam * DIRECT + normal] < 0) small[spam * DIRECT + normal] = add(spam, normal);
+      tallyOf[column] = small[spam * DIRECT + normal];
+    } else {
+      const key = `${spam} ${normal}`;
+      tallyOf[column] = large.get(key) ?? add(spam, normal);
+      large.set(key, tallyOf[column]);
+    }
+  }
+  return {
+    tallyOf: spamTallies.length <= 2 ** 16 ? new Uint16Array(tallyOf) : tallyOf,
+    tallies: { spam: Uint32Array.from(spamTallies), normal: Uint32Array.from(normalTallies) },
+  };
+}
+
+/** `counts` has, for every bucket, the number of training messages that have it. */
+export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, settings: FeatureSettings): Columns {
+  const seen =
+    bucketsSeen(counts, 1, settings.tokens === "all" ? SMALL_MODEL : undefined) ??
+    bucketsSeen(counts, 2) ??
+    new Uint32Array(0);
+  const buckets = settings.tokens === "vocabulary" ? commonestInSpam(seen, counts.spam, settings.features) : seen;
+  return { buckets: bucketSet(buckets, bucketCount(settings)), ...numberTallies(buckets, counts), messages };
+}
+
+export const columnCount = (columns: Columns): number => columns.tallyOf.length;

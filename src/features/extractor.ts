@@ -1,0 +1,62 @@
+import { joinTexts, type Message } from "../message/message";
+import { Cleaner } from "../text/clean";
+import { addCharacters } from "./character-features";
+import { addHeaders } from "./header-features";
+import { addLinks, addMarkup } from "./markup-features";
+import { type Namer, RowBuilder } from "./rows";
+import { countsTerms, type FeatureSettings, groupsOf } from "./settings";
+import { addPairs, addRawTerms, addWords, WordHasher } from "./word-features";
+
+/** Turns messages into rows of hash buckets. Training and prediction both come through here. */
+export class Extractor {
+  readonly rows: RowBuilder;
+  readonly cleaner: Cleaner;
+  private readonly hasher: WordHasher;
+  private readonly ownsCleaning: boolean;
+
+  /** `earlier` are extractors that get each message before this one; their cleaning is reused where it is the same. */
+  constructor(
+    private readonly settings: FeatureSettings,
+    earlier: Extractor[] = [],
+  ) {
+    const twin = earlier.find(
+      (one) => one.settings.tokens === settings.tokens && one.settings.language === settings.language,
+    );
+    this.ownsCleaning = !twin;
+    this.hasher = twin?.hasher ?? new WordHasher();
+    this.rows = new RowBuilder(groupsOf(settings), countsTerms(settings));
+    this.cleaner = twin?.cleaner ?? new Cleaner(settings.tokens === "raw" ? "none" : settings.language);
+  }
+
+  /** Appends one row. The groups come in the order of `groupsOf`. */
+  add(message: Message, namer?: Namer): void {
+    const { rows, cleaner, hasher, settings } = this;
+    if (settings.tokens === "raw") {
+      addRawTerms(rows, joinTexts(message.subject, message.rawText), settings.features, namer);
+      rows.endGroup(true);
+      return;
+    }
+    if (this.ownsCleaning)
+      hasher.read(settings.tokens === "all" ? cleaner.read(message) : cleaner.read(message, message.text));
+    addWords(rows, cleaner, hasher.hashes, namer);
+    rows.endGroup();
+    if (settings.tokens === "vocabulary") return;
+    addPairs(rows, cleaner, hasher.hashes, namer);
+    rows.endGroup();
+    addCharacters(rows, cleaner.text, cleaner.tokens.count, namer);
+    rows.endGroup();
+    addHeaders(rows, message, namer);
+    rows.endGroup();
+    addMarkup(rows, message, cleaner.disguises, namer);
+    rows.endGroup();
+    addLinks(rows, message, cleaner, namer);
+    rows.endGroup();
+  }
+
+  /** One message's row, valid until the next call. */
+  only(message: Message, namer?: Namer): RowBuilder {
+    this.rows.clear();
+    this.add(message, namer);
+    return this.rows;
+  }
+}

@@ -1,0 +1,158 @@
+import { combine, spread, step, wideHash } from "./hash";
+import type { Group } from "./settings";
+
+/** Messages' buckets as compressed sparse rows. Group `g` of row `r` starts at `starts[r * groups + g]`. */
+export interface Rows {
+  count: number;
+  groups: number;
+  starts: Uint32Array;
+  buckets: Uint32Array;
+  /** How often each bucket was hit. Without it, each counts once. */
+  counts: Uint32Array | undefined;
+}
+
+/** Hears what each feature was before it was hashed. `tokens` are the words of the text that it was made from. */
+export type Namer = (bucket: number, name: string, tokens?: [first: number, last: number]) => void;
+
+export function sharedWords(length: number): Uint32Array {
+  return new Uint32Array(new SharedArrayBuffer(4 * length));
+}
+
+export function sharedDoubles(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(8 * length));
+}
+
+function sharedCopy(words: Uint32Array, length: number): Uint32Array {
+  const copy = sharedWords(length);
+  copy.set(words.subarray(0, length));
+  return copy;
+}
+
+function doubled(words: Uint32Array): Uint32Array {
+  const larger = new Uint32Array(2 * words.length);
+  larger.set(words);
+  return larger;
+}
+
+/** A wide hash of a row's features, mixed into `salt`, itself a wide hash. */
+export function hashRow(rows: Rows, row: number, salt: number): number {
+  let high = (salt / 2 ** 32) | 0;
+  let low = salt | 0;
+  for (let at = rows.starts[row * rows.groups], end = rows.starts[(row + 1) * rows.groups]; at < end; at++) {
+    high = combine(high, rows.buckets[at]);
+    low = step(low, rows.buckets[at]);
+  }
+  return wideHash(high, low);
+}
+
+const toBucket = (hash: number, first: number, stretch: number): number =>
+  first + (((spread(hash) >>> 2) * stretch) | 0);
+
+function toBuckets(hashes: Int32Array, count: number, first: number, stretch: number): void {
+  for (let at = 0; at < count; at++) hashes[at] = toBucket(hashes[at], first, stretch);
+}
+
+/** Appends each of the buckets once, and gives the new length. `seen` is all zero before and after. */
+function appendDistinct(buckets: Int32Array, count: number, seen: Int32Array, out: Uint32Array, from: number): number {
+  let length = from;
+  for (let at = 0; at < count; at++) {
+    const bucket = buckets[at];
+    const word = seen[bucket >> 5];
+    // Written whether new or not: a branch here would be mispredicted half of the time.
+    out[length] = bucket;
+    length += ~(word >> bucket) & 1;
+    seen[bucket >> 5] = word | (1 << bucket);
+  }
+  for (let at = from; at < length; at++) seen[out[at] >> 5] = 0;
+  return length;
+}
+
+/** Gathers features a group at a time, each bucket once a row. */
+export class RowBuilder implements Rows {
+  count = 0;
+  readonly groups: number;
+  starts: Uint32Array = new Uint32Array(64);
+  buckets: Uint32Array = new Uint32Array(4096);
+  counts: Uint32Array | undefined;
+  /** The current group's hashes. They become buckets in one tight loop, where cache misses can overlap. */
+  hashes = new Int32Array(4096);
+  pending = 0;
+  private length = 0;
+  private segments = 0;
+  /** One bit a bucket. */
+  private readonly seen: Int32Array;
+  private readonly hits: Uint32Array | undefined;
+
+  constructor(
+    private readonly layout: Group[],
+    countsTerms: boolean,
+  ) {
+    const buckets = layout.reduce((sum, group) => sum + group.size, 0);
+    this.groups = layout.length;
+    this.seen = new Int32Array(Math.ceil(buckets / 32));
+    this.hits = countsTerms ? new Uint32Array(buckets) : undefined;
+    this.counts = countsTerms ? new Uint32Array(this.buckets.length) : undefined;
+  }
+
+  /** Makes room for `more` features, which a hot loop may then write into `hashes` itself. */
+  reserve(more: number): Int32Array {
+    if (this.pending + more > this.hashes.length) {
+      const larger = new Int32Array(2 * (this.pending + more));
+      larger.set(this.hashes);
+      this.hashes = larger;
+    }
+    return this.hashes;
+  }
+
+  add(hash: number): void {
+    this.reserve(1)[this.pending++] = hash;
+  }
+
+  /** Where a hash of the current group falls. */
+  bucketOf(hash: number): number {
+    const { first, size } = this.layout[this.segments % this.groups];
+    return toBucket(hash, first, size / 2 ** 30);
+  }
+
+  /** Moves on to the next group, or after the last one to the next row. `areBuckets`: what was added needs no hashing. */
+  endGroup(areBuckets = false): void {
+    const { hashes, pending, hits, length: from } = this;
+    const { first, size } = this.layout[this.segments % this.groups];
+    while (from + pending >= this.buckets.length) this.grow();
+    if (!areBuckets) toBuckets(hashes, pending, first, size / 2 ** 30);
+    this.length = appendDistinct(hashes, pending, this.seen, this.buckets, from);
+    if (hits && this.counts) {
+      for (let at = 0; at < pending; at++) hits[hashes[at]]++;
+      for (let at = from; at < this.length; at++) {
+        this.counts[at] = hits[this.buckets[at]];
+        hits[this.buckets[at]] = 0;
+      }
+    }
+    this.pending = 0;
+    if (++this.segments === this.starts.length) this.starts = doubled(this.starts);
+    this.starts[this.segments] = this.length;
+    this.count = Math.floor(this.segments / this.groups);
+  }
+
+  clear(): void {
+    this.count = this.length = this.segments = 0;
+  }
+
+  /** The rows so far, in memory that threads can share. The builder is then empty. */
+  take(): Rows {
+    const rows: Rows = {
+      count: this.count,
+      groups: this.groups,
+      starts: sharedCopy(this.starts, this.segments + 1),
+      buckets: sharedCopy(this.buckets, this.length),
+      counts: this.counts && sharedCopy(this.counts, this.length),
+    };
+    this.clear();
+    return rows;
+  }
+
+  private grow(): void {
+    this.buckets = doubled(this.buckets);
+    this.counts &&= doubled(this.counts);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Language } from "../text/stemmer";
+
+export const TOKENS = ["all", "raw", "vocabulary"] as const;
+export const WEIGHTINGS = ["ratio", "binary", "count", "tfidf"] as const;
+export const MAX_FEATURES = 2 ** 24;
+
+/** How a message becomes a vector. */
+export interface FeatureSettings {
+  /** `all`: every group of features. `raw`: the text split at spaces. `vocabulary`: the body's commonest words. */
+  tokens: (typeof TOKENS)[number];
+  /** The number of hash buckets, or of words in the vocabulary. */
+  features: number;
+  language: Language;
+  weighting: (typeof WEIGHTINGS)[number];
+  standardize: boolean;
+  normalize: boolean;
+}
+
+export type GroupName = "words" | "pairs" | "characters" | "headers" | "markup" | "links";
+
+/** A kind of feature, with a range of buckets to itself, so that a header can never be mistaken for a word. */
+export interface Group {
+  name: GroupName;
+  first: number;
+  size: number;
+  /** With ratio weighting, about the length of the group's part of a vector. */
+  emphasis: number;
+}
+
+const GROUPS: [name: GroupName, sixteenths: number, emphasis: number][] = [
+  ["words", 2, 0.5],
+  ["pairs", 6, 0.35],
+  ["characters", 3, 0.5],
+  ["headers", 3, 0.8],
+  ["markup", 1, 0.3],
+  ["links", 1, 0.3],
+];
+
+/** Enough for each group to get a bucket. */
+export const MIN_GROUPED_FEATURES = 16;
+
+export function bucketCount(settings: FeatureSettings): number {
+  // A vocabulary is kept as hashes too, so that a model holds no words; this many make collisions rare.
+  return settings.tokens === "vocabulary" ? MAX_FEATURES : settings.features;
+}
+
+export function groupsOf(settings: FeatureSettings): Group[] {
+  const buckets = bucketCount(settings);
+  if (settings.tokens !== "all") return [{ name: "words", first: 0, size: buckets, emphasis: 1 }];
+  let used = 0;
+  return GROUPS.map(([name, share, emphasis]) => {
+    const first = Math.floor((buckets * used) / 16);
+    used += share;
+    return { name, first, size: Math.floor((buckets * used) / 16) - first, emphasis };
+  });
+}
+
+export function countsTerms(settings: FeatureSettings): boolean {
+  return settings.weighting === "count" || settings.weighting === "tfidf";
+}
+
+/** Settings with the same key put the same features into the same buckets. */
+export function hashingKey(settings: FeatureSettings): string {
+  return [settings.tokens, bucketCount(settings), settings.tokens === "raw" ? "none" : settings.language].join(" ");
+}

@@ -1,0 +1,57 @@
+import type { Columns } from "./columns";
+import type { FeatureSettings } from "./settings";
+
+/** Which class a training message is of, so that it can be left out of the counts; or that it is new. */
+export const Role = { normal: 0, spam: 1, unseen: 2 } as const;
+export type Role = (typeof Role)[keyof typeof Role];
+
+const SMOOTHING = 1;
+
+/** A value for each pair of counts, worked out when first asked for: one message needs few of them. */
+export class TallyValues {
+  private readonly values: Float64Array;
+
+  constructor(
+    private readonly columns: Columns,
+    private readonly formula: (spam: number, normal: number) => number,
+  ) {
+    this.values = new Float64Array(columns.tallies.spam.length).fill(Number.POSITIVE_INFINITY);
+  }
+
+  of(tally: number): number {
+    const value = this.values[tally];
+    return value < 1e300 ? value : this.workOut(tally);
+  }
+
+  private workOut(tally: number): number {
+    const { spam, normal } = this.columns.tallies;
+    this.values[tally] = this.formula(spam[tally], normal[tally]);
+    return this.values[tally];
+  }
+}
+
+/** How one-sided each pair of counts is: above 0 for spam. */
+function ratios(columns: Columns, role: Role): TallyValues {
+  const [ownSpam, ownNormal] = [Number(role === Role.spam), Number(role === Role.normal)];
+  const allSpam = Math.max(0.5, columns.messages.spam - ownSpam);
+  const allNormal = Math.max(0.5, columns.messages.normal - ownNormal);
+  const spamShare = allSpam / (allSpam + allNormal);
+  return new TallyValues(columns, (spam, normal) =>
+    Math.log(
+      (Math.max(0, spam - ownSpam) / spamShare + SMOOTHING) /
+        (Math.max(0, normal - ownNormal) / (1 - spamShare) + SMOOTHING),
+    ),
+  );
+}
+
+/** The smoothed inverse document frequency, as Spark has it. */
+export function inverseFrequencies(columns: Columns): TallyValues {
+  const total = columns.messages.spam + columns.messages.normal;
+  return new TallyValues(columns, (spam, normal) => Math.log((total + 1) / (spam + normal + 1)));
+}
+
+/** A feature's value before any scaling. */
+export function baseValues(columns: Columns, { weighting }: FeatureSettings, role: Role): TallyValues {
+  if (weighting === "ratio") return ratios(columns, role);
+  return weighting === "tfidf" ? inverseFrequencies(columns) : new TallyValues(columns, () => 1);
+}

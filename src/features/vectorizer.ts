@@ -1,0 +1,164 @@
+import { lookUp } from "./bucket-set";
+import type { ByClass, Columns } from "./columns";
+import type { Rows } from "./rows";
+import { type FeatureSettings, type Group, groupsOf } from "./settings";
+import { baseValues, type Role, type TallyValues } from "./tally-values";
+
+// These were chosen by cross-validation over five corpora; see docs/model.md. Stored models depend on them.
+
+/** Added to a group's squared length, and then for each of its features, so that scaling cannot make weak evidence strong. */
+const DAMPING = 10;
+const DAMPING_A_FEATURE = 0.3;
+
+/** A feature with a smaller ratio votes, but has no weight. That is four entries in ten, and costs no accuracy. */
+const WEAK_RATIO = 0.5;
+
+/** The fewer the messages, the more the votes count: they need less data than the single features do. */
+const voteScale = ({ spam, normal }: ByClass): number => 0.02 * (4000 / Math.max(1, spam + normal)) ** 0.35;
+
+/** With ratio weighting each group has one dense feature, its vote. These follow the columns. */
+export function voteCount(settings: FeatureSettings): number {
+  return settings.weighting === "ratio" ? groupsOf(settings).length : 0;
+}
+
+/** Moves the columns that were found to the entries from `first` on, with no branch. Gives the entry after the last. */
+function keepKnown(
+  found: Int32Array,
+  from: number,
+  to: number,
+  columns: Int32Array,
+  origins: Int32Array,
+  first: number,
+  keepsUnknown: boolean,
+): number {
+  const always = Number(keepsUnknown);
+  let entry = first;
+  for (let at = from; at < to; at++) {
+    const column = found[at - from];
+    columns[entry] = column;
+    origins[entry] = at;
+    entry += (~column >>> 31) | always;
+  }
+  return entry;
+}
+
+/**
+ * Weighs rows of buckets into vectors. After `read`, entry `k` of group `g` is the feature `columns[k]`,
+ * of value `values[k] * scales[g]`.
+ */
+export class Vectorizer {
+  readonly groups: Group[];
+  /** Where each group's entries end. */
+  readonly ends: Int32Array;
+  readonly scales: Float64Array;
+  readonly votes: Float64Array;
+  private readonly voteScales: Float64Array;
+  /** -1 for a bucket that training never saw, where such a bucket counts at all. */
+  columns = new Int32Array(4096);
+  values = new Float64Array(4096);
+  /** Where in the rows' buckets each entry came from. */
+  origins = new Int32Array(4096);
+  private found = new Int32Array(4096);
+  private base: TallyValues | undefined;
+  private readonly valuesByRole: (TallyValues | undefined)[] = [undefined, undefined, undefined];
+
+  constructor(
+    private readonly known: Columns,
+    private readonly settings: FeatureSettings,
+  ) {
+    this.groups = groupsOf(settings);
+    this.ends = new Int32Array(this.groups.length);
+    this.scales = new Float64Array(this.groups.length);
+    this.votes = new Float64Array(voteCount(settings));
+    this.voteScales = new Float64Array(this.votes.length);
+  }
+
+  get length(): number {
+    return this.ends[this.ends.length - 1];
+  }
+
+  read(rows: Rows, row: number, role: Role): this {
+    const first = row * rows.groups;
+    this.reserve(rows.starts[first + rows.groups] - rows.starts[first]);
+    const base = this.valuesByRole[role] ?? baseValues(this.known, this.settings, role);
+    this.base = this.valuesByRole[role] = base;
+    for (let group = 0; group < rows.groups; group++) {
+      this.readGroup(rows, rows.starts[first + group], rows.starts[first + group + 1], group, base);
+    }
+    if (this.known.boosts) this.standardize(this.known.boosts);
+    if (this.settings.normalize) this.normalize();
+    return this;
+  }
+
+  /** Calls `visit` with each sparse entry and its final value. */
+  forEach(visit: (entry: number, value: number, group: number) => void): void {
+    for (let group = 0, entry = 0; group < this.ends.length; group++) {
+      for (; entry < this.ends[group]; entry++) visit(entry, this.values[entry] * this.scales[group], group);
+    }
+  }
+
+  /** The whole vector by ascending index, for other tools. The votes are numbered from `firstVote`. */
+  sorted(indexOf: (entry: number) => number, firstVote: number): [index: number, value: number][] {
+    const entries: [number, number][] = [];
+    this.forEach((entry, value) => void entries.push([indexOf(entry), value]));
+    entries.sort((a, b) => a[0] - b[0]);
+    for (const [group, vote] of this.votes.entries()) entries.push([firstVote + group, vote]);
+    return entries.filter(([, value]) => value !== 0);
+  }
+
+  /** An entry's share of its group's vote. */
+  voteOf(entry: number, group: number): number {
+    return this.voteScales[group] * (this.base?.of(this.known.tallyOf[this.columns[entry]]) ?? 0);
+  }
+
+  private readGroup(rows: Rows, from: number, to: number, group: number, base: TallyValues): void {
+    const { columns, values, origins } = this;
+    const first = group === 0 ? 0 : this.ends[group - 1];
+    const keepsUnknown = this.settings.tokens === "raw" && base.of(0) !== 0;
+    lookUp(this.known.buckets, rows.buckets, from, to, this.found);
+    const entry = keepKnown(this.found, from, to, columns, origins, first, keepsUnknown);
+    const { tallyOf } = this.known;
+    const weak = this.votes.length > 0 ? WEAK_RATIO : 0;
+    let sum = 0;
+    let squares = 0;
+    for (let at = first; at < entry; at++) {
+      const value = base.of(columns[at] < 0 ? 0 : tallyOf[columns[at]]);
+      const magnitude = Math.abs(value);
+      values[at] = magnitude * Number(magnitude > weak);
+      sum += value;
+      squares += value * value;
+    }
+    for (let at = first; rows.counts && at < entry; at++) values[at] *= rows.counts[origins[at]];
+    this.ends[group] = entry;
+    if (this.votes.length === 0) this.scales[group] = 1;
+    else {
+      const scale = 1 / Math.sqrt(squares + DAMPING + DAMPING_A_FEATURE * (to - from));
+      this.scales[group] = this.groups[group].emphasis * scale;
+      this.voteScales[group] = voteScale(this.known.messages) * scale;
+      this.votes[group] = this.voteScales[group] * sum;
+    }
+  }
+
+  private standardize(boosts: Float32Array): void {
+    for (let entry = 0; entry < this.length; entry++) this.values[entry] *= boosts[this.columns[entry]] ?? 0;
+  }
+
+  private normalize(): void {
+    let squares = this.votes.reduce((sum, vote) => sum + vote * vote, 0);
+    this.forEach((_, value) => {
+      squares += value * value;
+    });
+    if (squares === 0) return;
+    for (const factors of [this.scales, this.votes, this.voteScales]) {
+      for (let group = 0; group < factors.length; group++) factors[group] /= Math.sqrt(squares);
+    }
+  }
+
+  private reserve(entries: number): void {
+    if (entries <= this.columns.length) return;
+    this.columns = new Int32Array(2 * entries);
+    this.values = new Float64Array(2 * entries);
+    this.origins = new Int32Array(2 * entries);
+    this.found = new Int32Array(2 * entries);
+  }
+}

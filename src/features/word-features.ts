@@ -1,0 +1,70 @@
+import type { Cleaner } from "../text/clean";
+
+import { combine, hashText, murmur3 } from "./hash";
+import type { Namer, RowBuilder } from "./rows";
+
+const CACHE_BITS = 17;
+const SPARK_SEED = 42;
+
+const slotOf = (key: number): number => 3 * (Math.imul(key, 0x9e3779b1) >>> (32 - CACHE_BITS));
+
+/**
+ * Gives the hash of each cleaned word. A cache of fixed size, keyed by 64 bits of the word's spelling,
+ * means that a word seen before is never cut out as a string, let alone stemmed.
+ */
+export class WordHasher {
+  hashes = new Int32Array(1024);
+  /** Three numbers a slot: the two halves of the key, and the word's hash. */
+  private readonly cache = new Int32Array(3 << CACHE_BITS);
+
+  read(cleaner: Cleaner): void {
+    const { keys, count } = cleaner.tokens;
+    if (this.hashes.length < count) this.hashes = new Int32Array(2 * count);
+    const { cache, hashes } = this;
+    for (let token = 0; token < count; token++) {
+      const slot = slotOf(keys[2 * token]);
+      if (cache[slot] !== keys[2 * token] || cache[slot + 1] !== keys[2 * token + 1])
+        this.remember(cleaner, token, slot);
+      hashes[token] = cache[slot + 2];
+    }
+  }
+
+  private remember(cleaner: Cleaner, token: number, slot: number): void {
+    this.cache[slot] = cleaner.tokens.keys[2 * token];
+    this.cache[slot + 1] = cleaner.tokens.keys[2 * token + 1];
+    this.cache[slot + 2] = hashText(cleaner.word(token));
+  }
+}
+
+export function addWords(row: RowBuilder, cleaner: Cleaner, hashes: Int32Array, namer?: Namer): void {
+  const { count } = cleaner.tokens;
+  row.reserve(count).set(hashes.subarray(0, count), row.pending);
+  row.pending += count;
+  for (let token = 0; namer && token < count; token++)
+    namer(row.bucketOf(hashes[token]), cleaner.normalized(token), [token, token]);
+}
+
+export function addPairs(row: RowBuilder, cleaner: Cleaner, hashes: Int32Array, namer?: Namer): void {
+  const count = Math.max(0, cleaner.tokens.count - 1);
+  const out = row.reserve(count).subarray(row.pending);
+  for (let pair = 0; pair < count; pair++) out[pair] = combine(hashes[pair], hashes[pair + 1]);
+  row.pending += count;
+  for (let pair = 0; namer && pair < count; pair++) {
+    namer(row.bucketOf(out[pair]), `${cleaner.normalized(pair)} ${cleaner.normalized(pair + 1)}`, [pair, pair + 1]);
+  }
+}
+
+/** The text split at white space, in the buckets that Spark's `HashingTF` gives. */
+export function addRawTerms(row: RowBuilder, text: string, buckets: number, namer?: Namer): void {
+  const bytes = Buffer.from(text.normalize("NFC"));
+  let start = 0;
+  for (let at = 0; at <= bytes.length; at++) {
+    if (at < bytes.length && bytes[at] !== 32 && (bytes[at] < 9 || bytes[at] > 13)) continue;
+    if (at > start) {
+      const bucket = ((murmur3(bytes, start, at, SPARK_SEED) % buckets) + buckets) % buckets;
+      row.add(bucket);
+      namer?.(bucket, bytes.toString("utf8", start, at));
+    }
+    start = at + 1;
+  }
+}

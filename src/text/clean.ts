@@ -1,0 +1,51 @@
+import { type Message, wholeText } from "../message/message";
+import { undisguise } from "./disguise";
+import { type Language, loadStemmer, type Stem } from "./stemmer";
+import { Kind, PLACEHOLDERS, Tokens } from "./tokens";
+
+/** Anything longer is encoded data or a run of filler, and is cut to this length. */
+const MAX_WORD_LENGTH = 40;
+
+export function lowerCase(word: string): string {
+  // The Turkish capital İ would otherwise become an i with a second dot.
+  return word.toLowerCase().replaceAll("i\u0307", "i");
+}
+
+/** Turns messages into cleaned words. `text` and `tokens` describe the last message read. */
+export class Cleaner {
+  text = "";
+  disguises: string[] = [];
+  readonly tokens = new Tokens();
+  private readonly stem: Stem;
+
+  constructor(language: Language) {
+    this.stem = loadStemmer(language);
+  }
+
+  read(message: Message, text: string = wholeText(message)): this {
+    this.disguises = [...message.disguises];
+    this.text = undisguise(text, this.disguises);
+    this.tokens.scan(this.text);
+    return this;
+  }
+
+  /** The token as it stands in the text. */
+  spelling(token: number): string {
+    return this.text.slice(this.tokens.starts[token], this.tokens.ends[token]);
+  }
+
+  /** The token in lower case, or its placeholder. */
+  normalized(token: number): string {
+    const kind = this.tokens.kinds[token];
+    return kind === Kind.word ? lowerCase(this.spelling(token).slice(0, MAX_WORD_LENGTH)) : PLACEHOLDERS[kind];
+  }
+
+  word(token: number): string {
+    const normalized = this.normalized(token);
+    return this.tokens.kinds[token] === Kind.word ? this.stem(normalized) : normalized;
+  }
+
+  words(): string[] {
+    return Array.from({ length: this.tokens.count }, (_, token) => this.word(token));
+  }
+}
