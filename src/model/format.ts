@@ -1,0 +1,188 @@
+import { InputError } from "../errors";
+import { type BucketSet, pageCount } from "../features/bucket-set";
+import type { Columns } from "../features/columns";
+import { bucketCount } from "../features/settings";
+import { voteCount } from "../features/vectorizer";
+import type { Corrections, Decision, Model, Training } from "./model";
+import { Damage, type Packed, pack, unpack } from "./packing";
+import { RULES, type Settings } from "./settings";
+import type { Weights } from "./weights";
+
+const FORMAT = "spamml-model";
+/** It covers how messages become features as well as the file's layout: see docs/model.md. */
+export const FORMAT_VERSION = 1;
+
+const packBuckets = (set: BucketSet): Record<string, Packed> => ({
+  pageStarts: pack(set.pageStarts),
+  lows: pack(set.lows),
+});
+const packWeights = ({ codes, step }: Weights): { step: number; codes: Packed } => ({ step, codes: pack(codes) });
+
+type Fields = Record<string, unknown>;
+
+export function serializeModel(model: Model): string {
+  const { columns, corrections } = model;
+  const stored = {
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    origin: model.origin,
+    settings: model.settings,
+    decision: model.decision,
+    training: model.training,
+    lessonsHash: model.lessonsHash,
+    intercept: model.intercept,
+    voteWeights: model.voteWeights,
+    columns: {
+      messages: columns.messages,
+      buckets: packBuckets(columns.buckets),
+      tallyOf: pack(columns.tallyOf),
+      spamTallies: pack(columns.tallies.spam),
+      normalTallies: pack(columns.tallies.normal),
+      boosts: columns.boosts && pack(columns.boosts),
+    },
+    weights: packWeights(model.weights),
+    corrections: corrections && {
+      spam: pack(corrections.identities.spam),
+      normal: pack(corrections.identities.normal),
+      buckets: packBuckets(corrections.buckets),
+      weights: packWeights(corrections.weights),
+    },
+  };
+  return `${JSON.stringify(stored)}\n`;
+}
+
+function ensure(isSound: unknown, name: string): asserts isSound {
+  if (!isSound) throw new Damage(name);
+}
+
+function fieldsOf(value: unknown, name: string): Fields {
+  ensure(typeof value === "object" && value !== null && !Array.isArray(value), name);
+  return value as Fields;
+}
+
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+const isProbability = (value: unknown): value is number => typeof value === "number" && value >= 0 && value <= 1;
+
+function readSettings(value: unknown): Settings {
+  const fields = fieldsOf(value, "settings");
+  for (const [name, rule] of Object.entries(RULES)) ensure(rule.accepts(fields[name]), `setting "${name}"`);
+  return fields as unknown as Settings;
+}
+
+export function isSoundDecision({ threshold, unsure }: { threshold?: unknown; unsure?: unknown }): boolean {
+  const isBand = Array.isArray(unsure) && unsure.length === 2 && unsure.every(isProbability) && unsure[0] < unsure[1];
+  return isProbability(threshold) && (unsure === undefined || isBand);
+}
+
+function readTraining(value: unknown): Training {
+  const { sources, options, spam, normal, maxFalsePositives = 0 } = fieldsOf(value, "training");
+  ensure(Array.isArray(sources) && isCount(spam) && isCount(normal) && isProbability(maxFalsePositives), "training");
+  for (const source of sources) {
+    const { path, side } = fieldsOf(source, "sources");
+    ensure(typeof path === "string" && ["spam", "normal", "labelled"].includes(side as string), "sources");
+  }
+  ensure(
+    Object.values(fieldsOf(options, "options")).every((option) => typeof option === "string"),
+    "options",
+  );
+  return value as Training;
+}
+
+function readBuckets(value: unknown, space: number, name: string): BucketSet {
+  const fields = fieldsOf(value, name);
+  const set = { pageStarts: unpack(fields.pageStarts, name, "u32"), lows: unpack(fields.lows, name, "u8"), lookUps: 0 };
+  ensure(set.pageStarts.length === pageCount(space) + 1 && set.pageStarts.at(-1) === set.lows.length, name);
+  return set;
+}
+
+function readWeights(value: unknown, buckets: BucketSet, name: string): Weights {
+  const { step, codes: stored } = fieldsOf(value, name);
+  const codes = unpack(stored, name, "i8", "i16");
+  ensure(codes.length === buckets.lows.length && typeof step === "number" && step > 0 && step < 1e30, name);
+  return { codes, step };
+}
+
+function readColumns(value: unknown, space: number): Columns {
+  const fields = fieldsOf(value, "columns");
+  const { spam, normal } = fieldsOf(fields.messages, "counts");
+  const buckets = readBuckets(fields.buckets, space, "buckets");
+  const tallyOf = unpack(fields.tallyOf, "counts", "u16", "u32");
+  const tallies = {
+    spam: unpack(fields.spamTallies, "counts", "u32"),
+    normal: unpack(fields.normalTallies, "counts", "u32"),
+  };
+  const boosts = fields.boosts === undefined ? undefined : unpack(fields.boosts, "scales", "f32");
+  ensure(isCount(spam) && isCount(normal) && tallyOf.length === buckets.lows.length, "counts");
+  ensure(tallies.spam.length > 0 && tallies.spam.length === tallies.normal.length, "counts");
+  ensure(!boosts || boosts.length === tallyOf.length, "scales");
+  return { buckets, tallyOf, tallies, messages: { spam, normal }, boosts };
+}
+
+function readCorrections(value: unknown, space: number): Corrections {
+  const fields = fieldsOf(value, "corrections");
+  const [spam, normal] = [fields.spam, fields.normal].map((stored) => unpack(stored, "corrections", "f64"));
+  const buckets = readBuckets(fields.buckets, space, "corrections");
+  return { identities: { spam, normal }, buckets, weights: readWeights(fields.weights, buckets, "corrections") };
+}
+
+function readModel(fields: Fields): Model {
+  const { origin, intercept, voteWeights, lessonsHash } = fields;
+  const settings = readSettings(fields.settings);
+  const space = bucketCount(settings);
+  const columns = readColumns(fields.columns, space);
+  ensure(origin === "trained" || origin === "learned" || origin === "starter", "origin");
+  ensure(isSoundDecision(fieldsOf(fields.decision, "threshold")), "threshold");
+  ensure(typeof intercept === "number" && Number.isFinite(intercept), "intercept");
+  ensure(
+    Array.isArray(voteWeights) && voteWeights.length === voteCount(settings) && voteWeights.every(Number.isFinite),
+    "weights",
+  );
+  ensure(lessonsHash === undefined || isCount(lessonsHash), "lessons");
+  return {
+    settings,
+    origin,
+    decision: fields.decision as Decision,
+    training: fields.training === undefined ? undefined : readTraining(fields.training),
+    columns,
+    weights: readWeights(fields.weights, columns.buckets, "weights"),
+    voteWeights,
+    intercept,
+    corrections: fields.corrections === undefined ? undefined : readCorrections(fields.corrections, space),
+    lessonsHash,
+  };
+}
+
+/** True also for a model that is cut off or otherwise damaged. */
+export function isModelText(text: string): boolean {
+  return new RegExp(`"format"\\s*:\\s*"${FORMAT}"`).test(text) || `{"format":"${FORMAT}"`.startsWith(text);
+}
+
+/** `name` is for error messages. */
+export function parseModel(text: string, name: string): Model {
+  const retrain = "restore it from a copy, or run spamml train again";
+  let fields: Fields | null;
+  try {
+    fields = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+  } catch {
+    if (text.trim() === "") throw new InputError(`${name}: the model file is empty; ${retrain}`);
+    if (isModelText(text)) throw new InputError(`${name}: the model is cut off or damaged; ${retrain}`);
+    throw new InputError(`${name}: it is not a spamml model, or even JSON; name a model that spamml train wrote`);
+  }
+  if (fields?.format !== FORMAT) {
+    throw new InputError(
+      `${name}: it is another program's JSON, not a spamml model; name a model that spamml train wrote`,
+    );
+  }
+  if (typeof fields.version === "number" && fields.version > FORMAT_VERSION) {
+    throw new InputError(
+      `${name}: the model has the newer format version ${fields.version}, and this spamml reads up to ${FORMAT_VERSION}; upgrade spamml`,
+    );
+  }
+  try {
+    ensure(fields.version === FORMAT_VERSION, "version");
+    return readModel(fields);
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
+    throw new InputError(`${name}: the model is damaged in its ${error.message}; ${retrain}`);
+  }
+}

@@ -1,0 +1,61 @@
+import type { BucketSet } from "../features/bucket-set";
+import type { ByClass, Columns } from "../features/columns";
+import type { ReadOptions, Source } from "../sources/entry";
+import type { Settings } from "./settings";
+import type { Weights } from "./weights";
+
+/** How a probability becomes a verdict. */
+export interface Decision {
+  /** Spam is above this. */
+  threshold: number;
+  /** Between these two the verdict is "unsure", and spam is above the second. */
+  unsure?: [low: number, high: number];
+}
+
+/** The messages that a model was trained on. */
+export interface Training extends ByClass {
+  sources: Source[];
+  options: ReadOptions;
+  /** The rate that the threshold was picked for. */
+  maxFalsePositives?: number;
+  /** The settings were picked by testing on these messages. */
+  isTuned?: boolean;
+}
+
+/** What `learn` has added to the trained model. */
+export interface Corrections {
+  /** The identities of the corrected messages, ascending. */
+  identities: ByClass<Float64Array>;
+  buckets: BucketSet;
+  weights: Weights;
+}
+
+export interface Model {
+  settings: Settings;
+  /** `learned`: it was never trained, and is fitted to its corrections alone. */
+  origin: "trained" | "learned" | "starter";
+  decision: Decision;
+  training?: Training;
+  columns: Columns;
+  /** One for each column. */
+  weights: Weights;
+  voteWeights: number[];
+  intercept: number;
+  corrections?: Corrections;
+  /** In a learned model, a hash of the lessons that the weights were fitted to. */
+  lessonsHash?: number;
+}
+
+/** A model made by `learn` alone flags nothing until it has this many messages of each class. */
+export const ENOUGH_LESSONS = 10;
+
+export function lessonsNeeded(model: Model): ByClass {
+  const needed = (kind: keyof ByClass): number =>
+    model.origin === "learned" ? Math.max(0, ENOUGH_LESSONS - (model.corrections?.identities[kind].length ?? 0)) : 0;
+  return { spam: needed("spam"), normal: needed("normal") };
+}
+
+export function isReady(model: Model): boolean {
+  const { spam, normal } = lessonsNeeded(model);
+  return spam + normal === 0;
+}

@@ -1,0 +1,62 @@
+import { asBytes, asWords } from "../features/row-codec";
+
+const KINDS = {
+  u8: Uint8Array,
+  u16: Uint16Array,
+  u32: Uint32Array,
+  i8: Int8Array,
+  i16: Int16Array,
+  f32: Float32Array,
+  f64: Float64Array,
+};
+
+type Kind = keyof typeof KINDS;
+type ArrayOf<K extends Kind> = InstanceType<(typeof KINDS)[K]>;
+
+/** An array's little-endian bytes. JSON's own numbers would take several times the space, and far longer to read. */
+export interface Packed {
+  type: Kind;
+  checksum: number;
+  base64: string;
+}
+
+/** Thrown where stored data is not what it must be. The message says which part. */
+export class Damage extends Error {}
+
+function checksumOf(bytes: Uint8Array): number {
+  const words = asWords(bytes);
+  let sum = bytes.length;
+  let at = 0;
+  // Eight words a turn, since this runs before the engine has warmed up.
+  for (; at + 8 <= words.length; at += 8) {
+    const mixed =
+      words[at] ^
+      words[at + 1] ^
+      words[at + 2] ^
+      words[at + 3] ^
+      words[at + 4] ^
+      words[at + 5] ^
+      words[at + 6] ^
+      words[at + 7];
+    sum = (Math.imul(sum, 31) + mixed) | 0;
+  }
+  for (at *= 4; at < bytes.length; at++) sum = (Math.imul(sum, 31) + bytes[at]) | 0;
+  return sum;
+}
+
+export function pack(values: ArrayBufferView): Packed {
+  const type = (Object.keys(KINDS) as Kind[]).find((kind) => values instanceof KINDS[kind]) ?? "u8";
+  const bytes = asBytes(values);
+  return { type, checksum: checksumOf(bytes), base64: bytes.toString("base64") };
+}
+
+/** `name` is for the error, and `kinds` are the types that the array may have. */
+export function unpack<K extends Kind>(stored: unknown, name: string, ...kinds: K[]): ArrayOf<K> {
+  const { type, checksum, base64 } = (stored ?? {}) as Partial<Packed>;
+  if (typeof base64 !== "string" || !kinds.includes(type as K)) throw new Damage(name);
+  const Values = KINDS[type as K];
+  const bytes = Buffer.allocUnsafeSlow(Buffer.byteLength(base64, "base64"));
+  const isWhole = bytes.write(base64, "base64") === bytes.length && bytes.length % Values.BYTES_PER_ELEMENT === 0;
+  if (!isWhole || checksumOf(bytes) !== checksum) throw new Damage(name);
+  return new Values(bytes.buffer) as ArrayOf<K>;
+}

@@ -1,0 +1,121 @@
+import { type BucketSet, lookUp, rankOf } from "../features/bucket-set";
+
+import type { Rows } from "../features/rows";
+import { inverseFrequencies, Role, type TallyValues } from "../features/tally-values";
+import { Vectorizer } from "../features/vectorizer";
+import type { Model } from "./model";
+import { finiteCuts } from "./verdict";
+import { weightAt } from "./weights";
+
+/** How far below the threshold a message with no known evidence stays. */
+const UNKNOWN_MARGIN = 2;
+
+/** Scores rows of buckets with a model. */
+export class Scorer {
+  readonly vectorizer: Vectorizer;
+  /** The share of each group's buckets that is taken: the chance that an unknown feature passes for a known one. */
+  private readonly loads: number[];
+  private positions = new Int32Array(0);
+  private rarities: TallyValues | undefined;
+
+  constructor(private readonly model: Model) {
+    this.vectorizer = new Vectorizer(model.columns, model.settings);
+    const { buckets } = model.columns;
+    this.loads = this.vectorizer.groups.map(
+      ({ first, size }) => (rankOf(buckets, first + size) - rankOf(buckets, first)) / size,
+    );
+  }
+
+  score(rows: Rows, row: number): number {
+    return this.trainedScore(rows, row) + this.correction(rows, row);
+  }
+
+  /** The intercept may be positive, so a message in which nothing is recognised is held below the threshold. */
+  trainedScore(rows: Rows, row: number): number {
+    const score = this.linearScore(rows, row);
+    return this.hasEvidence(rows, row)
+      ? score
+      : Math.min(score, Math.min(0, finiteCuts(this.model.decision).low) - UNKNOWN_MARGIN);
+  }
+
+  linearScore(rows: Rows, row: number): number {
+    const { ends, scales, votes, columns, values } = this.vectorizer.read(rows, row, Role.unseen);
+    const { voteWeights } = this.model;
+    const { codes, step } = this.model.weights;
+    let score = this.model.intercept;
+    for (let group = 0, entry = 0; group < ends.length; group++) {
+      let sum = 0;
+      for (const end = ends[group]; entry < end; entry++) {
+        const code = columns[entry] < 0 ? 0 : codes[columns[entry]];
+        sum += code * Math.abs(code) * values[entry];
+      }
+      score += sum * step * scales[group] + (group < votes.length ? votes[group] * voteWeights[group] : 0);
+    }
+    return score;
+  }
+
+  /** The slow form of `linearScore`: gives each of the vectorizer's entries with its part of the score. */
+  forEachPart(rows: Rows, row: number, visit: (entry: number, part: number, value: number) => void): void {
+    const { weights, voteWeights } = this.model;
+    const vectorizer = this.vectorizer.read(rows, row, Role.unseen);
+    vectorizer.forEach((entry, value, group) => {
+      const vote = group < voteWeights.length ? voteWeights[group] * vectorizer.voteOf(entry, group) : 0;
+      visit(entry, value * weightAt(weights, vectorizer.columns[entry]) + vote, value);
+    });
+  }
+
+  /** What the corrections add. `visit` hears each bucket's part. */
+  correction(rows: Rows, row: number, visit?: (bucket: number, part: number) => void): number {
+    const { corrections } = this.model;
+    if (!corrections || corrections.buckets.lows.length === 0) return 0;
+    const values = this.rarityVector(rows, row);
+    const first = rows.starts[row * rows.groups];
+    const positions = this.positionsIn(corrections.buckets, rows, row);
+    let sum = 0;
+    for (let at = 0; at < values.length; at++) {
+      const part = weightAt(corrections.weights, positions[at]) * values[at];
+      sum += part;
+      visit?.(rows.buckets[first + at], part);
+    }
+    return sum;
+  }
+
+  /** The vector that corrections work on: every bucket of the row, by how rare it was in training, at unit length. */
+  rarityVector(rows: Rows, row: number): Float32Array {
+    const { buckets, tallyOf } = this.model.columns;
+    this.rarities ??= inverseFrequencies(this.model.columns);
+    const { rarities } = this;
+    const columns = this.positionsIn(buckets, rows, row);
+    const values = new Float32Array(columns.length);
+    let squares = 0;
+    for (let at = 0; at < values.length; at++) {
+      values[at] = rarities.of(columns[at] < 0 ? 0 : tallyOf[columns[at]]);
+      squares += values[at] ** 2;
+    }
+    const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+    for (let at = 0; at < values.length; at++) values[at] *= scale;
+    return values;
+  }
+
+  /** Valid until the next call. */
+  private positionsIn(set: BucketSet, { buckets, starts, groups }: Rows, row: number): Int32Array {
+    const [from, to] = [starts[row * groups], starts[(row + 1) * groups]];
+    if (this.positions.length < to - from) this.positions = new Int32Array(2 * (to - from));
+    lookUp(set, buckets, from, to, this.positions);
+    return this.positions.subarray(0, to - from);
+  }
+
+  /** For the row last read: whether any group has more known features than chance would give. */
+  private hasEvidence(rows: Rows, row: number): boolean {
+    const { groups, ends, columns } = this.vectorizer;
+    return groups.some(({ name }, group) => {
+      let known = 0;
+      for (let entry = group === 0 ? 0 : ends[group - 1]; entry < ends[group]; entry++)
+        known += Number(columns[entry] >= 0);
+      const all = rows.starts[row * rows.groups + group + 1] - rows.starts[row * rows.groups + group];
+      const collisions = all * this.loads[group];
+      // Any text has many known pairs and triples of letters.
+      return known > (name === "characters" ? 0.75 * all : Math.min(all / 2, collisions + 3 * Math.sqrt(collisions)));
+    });
+  }
+}

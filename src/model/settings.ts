@@ -1,0 +1,172 @@
+import { InputError } from "../errors";
+import { type FeatureSettings, MAX_FEATURES, MIN_GROUPED_FEATURES, TOKENS, WEIGHTINGS } from "../features/settings";
+import { LANGUAGES } from "../text/stemmer";
+
+export const ALGORITHMS = ["logistic", "svm", "bayes"] as const;
+export const OPTIMIZERS = ["lbfgs", "sgd"] as const;
+export const PENALTIES = ["l2", "l1", "none"] as const;
+export const DEFAULT_SEED = 11;
+
+const PRESETS = {
+  best: { tokens: "all", features: 2 ** 22, weighting: "ratio" },
+  hashing: { tokens: "raw", features: 10_000, weighting: "count" },
+  vocabulary: { tokens: "vocabulary", features: 10_000, weighting: "count" },
+} as const;
+
+export type Recipe = keyof typeof PRESETS;
+export const RECIPES = Object.keys(PRESETS) as Recipe[];
+
+/** Everything that decides what model a set of messages gives. */
+export interface Settings extends FeatureSettings {
+  recipe: Recipe;
+  algorithm: (typeof ALGORITHMS)[number];
+  optimizer: (typeof OPTIMIZERS)[number];
+  penalty: (typeof PENALTIES)[number];
+  /** The penalty's weight beside the summed loss: one over scikit-learn's C. */
+  regularization: number;
+  iterations: number;
+  step: number;
+  smoothing: number;
+  seed: number;
+}
+
+/** The settings that were asked for. The rest follow from them. */
+export type Choices = Partial<Omit<Settings, "tokens">>;
+
+interface Rule {
+  accepts(value: unknown): boolean;
+  expected: string;
+}
+
+const oneOf = (values: readonly unknown[]): Rule => ({
+  accepts: (value) => values.includes(value),
+  expected: `one of ${values.join(", ")}`,
+});
+const whole = (least: number, most: number): Rule => ({
+  accepts: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  expected: `a whole number from ${least} to ${most}`,
+});
+const POSITIVE: Rule = {
+  accepts: (value) => Number.isFinite(value) && (value as number) > 0,
+  expected: "a number above 0",
+};
+
+export const RULES: Record<keyof Settings, Rule> = {
+  recipe: oneOf(RECIPES),
+  tokens: oneOf(TOKENS),
+  features: whole(1, MAX_FEATURES),
+  language: oneOf(LANGUAGES),
+  weighting: oneOf(WEIGHTINGS),
+  standardize: oneOf([true, false]),
+  normalize: oneOf([true, false]),
+  algorithm: oneOf(ALGORITHMS),
+  optimizer: oneOf(OPTIMIZERS),
+  penalty: oneOf(PENALTIES),
+  regularization: { accepts: (value) => value === 0 || POSITIVE.accepts(value), expected: "a number from 0 up" },
+  iterations: whole(1, 1_000_000),
+  step: POSITIVE,
+  smoothing: POSITIVE,
+  seed: whole(0, 2 ** 32 - 1),
+};
+
+/** The penalty that suits the size of the vectors: short ones need large weights. */
+function usualRegularization({ weighting, normalize, standardize, algorithm, penalty }: Settings): number {
+  if (penalty === "none") return 0;
+  const isShort = normalize || (weighting === "ratio" && !standardize);
+  const l2 = isShort ? 1 / 300 : weighting === "tfidf" || standardize ? 10 : 1;
+  const forLoss = algorithm === "svm" ? 10 : 1;
+  return penalty === "l1" ? (isShort ? 0.01 : 0.3) : l2 * forLoss;
+}
+
+/** What naive Bayes has no use for. */
+const LEARNER_SETTINGS = ["optimizer", "penalty", "regularization", "iterations", "step"] as const;
+
+function contradiction(choices: Choices, settings: Settings): string | undefined {
+  const given = (...names: (keyof Choices)[]): string | undefined => names.find((name) => choices[name] !== undefined);
+  if (settings.algorithm === "bayes") {
+    const useless = given(...LEARNER_SETTINGS);
+    if (useless)
+      return `--${useless} makes no sense with --algorithm bayes, which only counts; leave it out, or use --smoothing`;
+    if (settings.weighting === "ratio")
+      return "--algorithm bayes needs counts, not --weighting ratio; use binary, count or tfidf";
+    if (settings.standardize) return "--algorithm bayes needs counts, which --standardize would distort; leave it out";
+  } else if (given("smoothing")) return "--smoothing is for --algorithm bayes; use --regularization";
+  if (given("step") && settings.optimizer !== "sgd")
+    return "--step is for --optimizer sgd, as L-BFGS finds its own steps; add that, or leave it out";
+  if (settings.penalty === "none" && settings.regularization > 0)
+    return "--regularization makes no sense with --penalty none; leave one out";
+  if (settings.tokens === "raw" && settings.language !== "none")
+    return "--language makes no sense with --recipe hashing, which does not stem; leave one out";
+  if (settings.tokens === "all" && settings.features < MIN_GROUPED_FEATURES)
+    return `--features must be at least ${MIN_GROUPED_FEATURES} with --recipe best`;
+  return undefined;
+}
+
+export function withoutGaps<T extends object>(values: T): T {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as T;
+}
+
+/** Fills in the defaults, and refuses a value or a combination that makes no sense. */
+export function resolveSettings(asked: Choices = {}): Settings {
+  const choices = withoutGaps(asked);
+  for (const [name, value] of Object.entries(choices)) {
+    const rule = name !== "tokens" && Object.hasOwn(RULES, name) ? RULES[name as keyof Settings] : undefined;
+    if (!rule) throw new InputError(`there is no setting "${name}"; see spamml train --help`);
+    if (!rule.accepts(value)) throw new InputError(`--${name} must be ${rule.expected}, not ${value}`);
+  }
+  const recipe = choices.recipe ?? "best";
+  const needsCounts = choices.algorithm === "bayes" && recipe === "best";
+  const settings: Settings = {
+    recipe,
+    ...PRESETS[recipe],
+    ...(needsCounts && { weighting: "binary" }),
+    language: recipe === "hashing" ? "none" : "english",
+    standardize: false,
+    normalize: false,
+    algorithm: "logistic",
+    optimizer: "lbfgs",
+    penalty: "l2",
+    regularization: 0,
+    iterations: choices.optimizer === "sgd" ? 20 : 500,
+    step: 2,
+    smoothing: 0.1,
+    seed: DEFAULT_SEED,
+    ...choices,
+  };
+  settings.regularization = choices.regularization ?? usualRegularization(settings);
+  const problem = contradiction(choices, settings);
+  if (problem) throw new InputError(problem);
+  return settings;
+}
+
+/** The fewest choices that give these settings. */
+export function choicesOf(settings: Settings): Choices {
+  const choices: Record<string, unknown> = {};
+  // A default depends only on settings that come before it here.
+  const order = ["recipe", "algorithm", "optimizer", "penalty", ...Object.keys(RULES)] as (keyof Settings)[];
+  for (const name of order) {
+    if (name !== "tokens" && resolveSettings(choices)[name] !== settings[name]) choices[name] = settings[name];
+  }
+  return choices;
+}
+
+/** The flags that give these settings. */
+export function flagsOf(settings: Settings): string {
+  const flags = Object.entries(choicesOf(settings)).map(([name, value]) =>
+    value === true ? `--${name}` : `--${name} ${value}`,
+  );
+  return flags.join(" ") || "the defaults";
+}
+
+/** Leaves out what the recipe or learner among these choices has no use for. */
+export function relevantSettings(choices: Choices): Choices {
+  const { recipe, algorithm, optimizer, penalty } = choices;
+  const useless = [
+    "tokens",
+    ...(algorithm === "bayes" ? LEARNER_SETTINGS : ["smoothing"]),
+    recipe === "hashing" && "language",
+    penalty === "none" && "regularization",
+    optimizer !== "sgd" && "step",
+  ];
+  return Object.fromEntries(Object.entries(choices).filter(([name]) => !useless.includes(name)));
+}

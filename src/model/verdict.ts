@@ -1,0 +1,35 @@
+import { logit, sigmoid } from "../learn/problem";
+import type { Decision } from "./model";
+
+export type Label = "spam" | "normal" | "unsure";
+
+export interface Verdict {
+  label: Label;
+  probability: number;
+  /** Log-odds: higher is more like spam. */
+  score: number;
+}
+
+/** The scores at which a message stops being normal, and at which it becomes spam. */
+export function cutScores({ threshold, unsure }: Decision): { low: number; high: number } {
+  const [low, high] = unsure ?? [threshold, threshold];
+  return { low: logit(low), high: logit(high) };
+}
+
+/** Like `cutScores`, but finite even for a threshold of 0 or 1. */
+export function finiteCuts(decision: Decision): { low: number; high: number } {
+  const { low, high } = cutScores(decision);
+  return { low: Math.max(-40, Math.min(40, low)), high: Math.max(-40, Math.min(40, high)) };
+}
+
+export function verdictOf(score: number, decision: Decision): Verdict {
+  const { low, high } = cutScores(decision);
+  const label = score > high ? "spam" : decision.unsure && score >= low ? "unsure" : "normal";
+  return { label, probability: sigmoid(score), score };
+}
+
+/** A threshold that is asked for replaces the model's band too. */
+export function decide(stored: Decision, asked: Partial<Decision>): Decision {
+  if (asked.unsure) return { threshold: asked.unsure[1], unsure: asked.unsure };
+  return asked.threshold === undefined ? stored : { threshold: asked.threshold };
+}

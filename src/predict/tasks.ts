@@ -1,0 +1,56 @@
+import { excerptOf } from "../message/message";
+import { Classifier } from "../model/classifier";
+import { explain } from "../model/explain";
+import type { Explanation } from "../model/explanation";
+import type { Decision, Model } from "../model/model";
+import type { Verdict } from "../model/verdict";
+import { jsonLine } from "../printable";
+import type { ReadOptions, TableRow } from "../sources/entry";
+import { forEachMessage, type Remarks } from "../sources/messages";
+import type { Found } from "../sources/reader";
+
+export interface PredictSetup {
+  model: Model;
+  decision: Decision;
+  /** How many reasons to give each way. */
+  reasons?: number;
+  givesExcerpts?: boolean;
+}
+
+export interface Prediction extends Verdict {
+  source: string;
+  origin: number;
+  isSpam?: boolean;
+  explanation?: Explanation;
+  excerpt?: string;
+  row?: TableRow;
+}
+
+/** The line that `predict --json` prints. */
+export function asJson({ source, label, probability, score, explanation }: Prediction): string {
+  return jsonLine({ source, label, probability, score, explanation });
+}
+
+export class PredictTasks {
+  readonly #classifier: Classifier;
+  readonly #setup: PredictSetup;
+
+  constructor(setup: PredictSetup) {
+    this.#setup = setup;
+    this.#classifier = new Classifier(setup.model, setup.decision);
+  }
+
+  async classifyBatch(batch: Found[], options: ReadOptions): Promise<Remarks & { predictions: Prediction[] }> {
+    const { reasons, givesExcerpts } = this.#setup;
+    const predictions: Prediction[] = [];
+    const remarks = await forEachMessage(batch, options, (message, found) => {
+      const verdict = reasons ? explain(this.#classifier, message, reasons) : this.#classifier.classify(message);
+      const prediction: Prediction = { source: found.source, origin: found.origin, ...verdict };
+      if (found.isSpam !== undefined) prediction.isSpam = found.isSpam;
+      if (found.kind === "text" && found.row) prediction.row = found.row;
+      if (givesExcerpts) prediction.excerpt = excerptOf(message);
+      predictions.push(prediction);
+    });
+    return { ...remarks, predictions };
+  }
+}

@@ -1,0 +1,4 @@
+import { serveTasks } from "../threads/serve";
+import { PredictTasks } from "./tasks";
+
+serveTasks(PredictTasks);

@@ -1,0 +1,132 @@
+import type { Worker } from "node:worker_threads";
+import { errorCode, errorText, InputError, LimitError, TryLaterError } from "../errors";
+import { packageFile } from "../package-files";
+
+/** A class whose methods can be called in another thread: their arguments and results survive structured cloning. */
+export type Tasks<T> = { [Name in keyof T]: (...parameters: never[]) => unknown };
+type ParametersOf<F> = F extends (...parameters: infer P) => unknown ? P : never;
+type ResultOf<F> = F extends (...parameters: never[]) => infer R ? Awaited<R> : never;
+
+export interface Request {
+  method: string;
+  parameters: unknown[];
+}
+
+export type Reply = { result: unknown } | { error: { name: string; message: string } };
+
+const ERROR_KINDS: Record<string, new (message: string) => Error> = { InputError, LimitError, TryLaterError };
+
+export function availableCores(): number {
+  const os: typeof import("node:os") = require("node:os");
+  return os.availableParallelism();
+}
+
+/** One worker thread. It answers in the order asked. */
+class Thread {
+  readonly waiting: { resolve(result: unknown): void; reject(error: Error): void }[] = [];
+  private readonly worker: Worker;
+  private failure: Error | undefined;
+
+  constructor(script: string, setup: unknown) {
+    const threads: typeof import("node:worker_threads") = require("node:worker_threads");
+    this.worker = new threads.Worker(packageFile("dist", script), { workerData: setup });
+    this.worker.on("message", (reply: Reply) => {
+      const caller = this.waiting.shift();
+      if ("result" in reply) caller?.resolve(reply.result);
+      else caller?.reject(new (ERROR_KINDS[reply.error.name] ?? Error)(reply.error.message));
+    });
+    this.worker.on("error", (error) =>
+      this.fail(errorCode(error) === "ERR_WORKER_OUT_OF_MEMORY" ? "it ran out of memory" : errorText(error)),
+    );
+    this.worker.on("messageerror", (error) => this.fail(errorText(error)));
+    this.worker.on("exit", (code) => this.fail(`it stopped with code ${code}`));
+  }
+
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
+  }
+
+  call(request: Request): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.worker.postMessage(request);
+      this.waiting.push({ resolve, reject });
+    });
+  }
+
+  close(): void {
+    void this.worker.terminate();
+  }
+
+  private fail(cause: string): void {
+    this.failure ??= new Error(`a worker thread failed: ${cause}`);
+    for (const caller of this.waiting.splice(0)) caller.reject(this.failure);
+  }
+}
+
+export interface PoolSettings<T, Setup> {
+  /** The bundle in `dist` that serves these tasks. */
+  script: string;
+  tasks: new (setup: Setup) => T;
+  setup: Setup;
+  /** By default, the available cores. */
+  size?: number;
+}
+
+/** Runs tasks in this thread until `start` is called, and in worker threads from then on. */
+export class Pool<T extends Tasks<T>, Setup = undefined> {
+  private threads: Thread[] = [];
+  private local: T | undefined;
+  private localTurn: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly settings: PoolSettings<T, Setup>) {}
+
+  /** How many tasks can run at once. */
+  get lanes(): number {
+    return this.threads.length || 1;
+  }
+
+  get hasFailed(): boolean {
+    return this.threads.some((thread) => thread.hasFailed);
+  }
+
+  start(): void {
+    if (this.threads.length > 0) return;
+    const { script, setup, size = availableCores() } = this.settings;
+    this.threads = Array.from({ length: size }, () => new Thread(script, setup));
+  }
+
+  runOn<Name extends keyof T & string>(
+    lane: number,
+    method: Name,
+    ...parameters: ParametersOf<T[Name]>
+  ): Promise<ResultOf<T[Name]>> {
+    const result =
+      this.threads.length > 0 ? this.threads[lane].call({ method, parameters }) : this.runHere({ method, parameters });
+    // A caller may get to a result late, after an earlier one has already failed.
+    result.catch(() => {});
+    return result as Promise<ResultOf<T[Name]>>;
+  }
+
+  /** Runs a task on the least busy lane. */
+  run<Name extends keyof T & string>(method: Name, ...parameters: ParametersOf<T[Name]>): Promise<ResultOf<T[Name]>> {
+    const loads = this.threads.map(({ waiting }) => waiting.length);
+    return this.runOn(loads.indexOf(Math.min(...loads)), method, ...parameters);
+  }
+
+  close(): void {
+    for (const thread of this.threads.splice(0)) thread.close();
+  }
+
+  private runHere(request: Request): Promise<unknown> {
+    this.local ??= new this.settings.tasks(this.settings.setup);
+    const { local } = this;
+    const run = (): unknown => perform(local, request);
+    this.localTurn = this.localTurn.then(run, run);
+    return this.localTurn;
+  }
+}
+
+export function perform(tasks: object, { method, parameters }: Request): unknown {
+  return (tasks as Record<string, (...parameters: unknown[]) => unknown>)[method](...parameters);
+}

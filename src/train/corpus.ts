@@ -1,0 +1,62 @@
+import type { ByClass } from "../features/columns";
+import type { Rows } from "../features/rows";
+import type { Block } from "./shard";
+
+/** Labelled messages, as features only. They are numbered through the blocks, from 0. */
+export interface Corpus {
+  blocks: Rows[];
+  isSpam: Uint8Array;
+  /** Equal for messages with the same text. */
+  textIdentities: Float64Array;
+  /** Equal for messages with the same text and the same features. */
+  rowIdentities: Float64Array;
+}
+
+/** The messages that one fit uses. */
+export interface Selection {
+  blocks: Block[];
+  /** The message at each position of the training matrix. */
+  messages: Int32Array;
+  counts: ByClass;
+}
+
+export function allMessages(corpus: Corpus): Int32Array {
+  return new Int32Array(corpus.isSpam.length).map((_, message) => message);
+}
+
+export function countByClass(isSpam: Uint8Array, messages?: Int32Array): ByClass {
+  const spam = messages ? messages.reduce((sum, at) => sum + isSpam[at], 0) : isSpam.reduce((sum, one) => sum + one, 0);
+  return { spam, normal: (messages ?? isSpam).length - spam };
+}
+
+/**
+ * Keeps one of each set of copies: a copy left in the counts would undo leaving a message out of them.
+ * The order comes from the content, so that the order of the input cannot matter.
+ */
+export function select(corpus: Corpus, chosen: Int32Array): Selection {
+  const { rowIdentities, isSpam } = corpus;
+  const compare = (a: number, b: number): number => rowIdentities[a] - rowIdentities[b] || isSpam[a] - isSpam[b];
+  const messages = chosen
+    .slice()
+    .sort(compare)
+    .filter((message, at, sorted) => at === 0 || compare(message, sorted[at - 1]) !== 0);
+  const positions = new Int32Array(isSpam.length).fill(-1);
+  messages.forEach((message, position) => {
+    positions[message] = position;
+  });
+  let end = 0;
+  const blocks = corpus.blocks.map((rows) => {
+    end += rows.count;
+    return { rows, isSpam: isSpam.slice(end - rows.count, end), positions: positions.slice(end - rows.count, end) };
+  });
+  return { blocks, messages, counts: countByClass(isSpam, messages) };
+}
+
+/** Finds a message's block and row by its number. */
+export function locator(blocks: { count: number }[]): (message: number) => [block: number, row: number] {
+  const firsts = [0];
+  for (const { count } of blocks) firsts.push(firsts[firsts.length - 1] + count);
+  const blockOf = new Int32Array(firsts[blocks.length]);
+  for (let block = 0; block < blocks.length; block++) blockOf.fill(block, firsts[block], firsts[block + 1]);
+  return (message) => [blockOf[message], message - firsts[blockOf[message]]];
+}

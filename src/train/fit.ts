@@ -1,0 +1,114 @@
+import { InputError } from "../errors";
+import { type Columns, chooseColumns, columnCount } from "../features/columns";
+import { sharedWords } from "../features/rows";
+import { bucketCount, type FeatureSettings } from "../features/settings";
+import { fitBayes } from "../learn/bayes";
+import { solveSmooth } from "../learn/objective";
+import { solveSparse } from "../learn/owlqn";
+import { type Design, type Linear, LOGISTIC, type Problem, type Solution, SQUARED_HINGE } from "../learn/problem";
+import { descend } from "../learn/sgd";
+import { sumOfMagnitudes } from "../learn/vectors";
+import type { Model } from "../model/model";
+import type { Settings } from "../model/settings";
+import { quantize } from "../model/weights";
+import { type Corpus, type Selection, select } from "./corpus";
+import { ThreadedMatrix } from "./matrix";
+import type { Progress, TrainPool } from "./read";
+import { columnStatistics } from "./statistics";
+
+/** Going further changes no error count of the default recipe; the others are flatter near their optimum. */
+const toleranceFor = ({ weighting, penalty }: Settings): number =>
+  weighting === "ratio" && penalty === "l2" ? 1e-3 : 1e-5;
+
+export interface Fit extends Solution {
+  columns: Columns;
+}
+
+export interface FitOptions {
+  /** Overwrite the corpus, which is then of no further use. */
+  inPlace?: boolean;
+  progress?: Progress;
+}
+
+export async function findColumns(
+  corpus: Corpus,
+  selection: Selection,
+  settings: FeatureSettings,
+  pool: TrainPool,
+): Promise<Columns> {
+  const counts = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
+  const groups = Array.from({ length: corpus.blocks[0].groups }, (_, group) => group);
+  // No two of these touch the same counts.
+  const parts = groups.flatMap((group) =>
+    (group % 2 ? [true, false] : [false, true]).map((isSpam) => ({ isSpam, group })),
+  );
+  await Promise.all(
+    Array.from({ length: Math.min(pool.lanes, parts.length) }, (_, lane) =>
+      pool.runOn(
+        lane,
+        "count",
+        selection.blocks,
+        parts.filter((_, at) => at % pool.lanes === lane),
+        counts,
+      ),
+    ),
+  );
+  const columns = chooseColumns(counts, selection.counts, settings);
+  if (!settings.standardize) return columns;
+  const { variances } = columnStatistics(corpus, selection.messages, columns, { ...settings, normalize: false }, true);
+  return {
+    ...columns,
+    boosts: Float32Array.from(variances, (variance) => (variance > 1e-12 ? 1 / Math.sqrt(variance) : 1)),
+  };
+}
+
+function solve(design: Design, signs: Int8Array, settings: Settings, progress?: Progress): Promise<Solution> {
+  const { algorithm, optimizer, penalty, regularization, iterations, step, seed } = settings;
+  if (algorithm === "bayes") return fitBayes(design, signs, settings.smoothing);
+  const problem: Problem = {
+    design,
+    signs,
+    loss: algorithm === "svm" ? SQUARED_HINGE : LOGISTIC,
+    l1: penalty === "l1" ? regularization : 0,
+    l2: penalty === "l2" ? regularization : 0,
+  };
+  const onIteration = (iteration: number): void =>
+    progress?.("Fitting", iteration, optimizer === "sgd" ? iterations : 0);
+  const stopping = { iterations, tolerance: toleranceFor(settings), onIteration };
+  if (optimizer === "sgd") return descend(problem, { ...stopping, step, seed });
+  return problem.l1 > 0 ? solveSparse(problem, stopping) : solveSmooth(problem, stopping);
+}
+
+/** Fits the weights to some messages of a corpus. Nothing of the other messages has any part in it. */
+export async function fit(
+  corpus: Corpus,
+  messages: Int32Array,
+  settings: Settings,
+  pool: TrainPool,
+  options: FitOptions = {},
+): Promise<Fit> {
+  const selection = select(corpus, messages);
+  const columns = await findColumns(corpus, selection, settings, pool);
+  const design = await ThreadedMatrix.build(pool, selection, columns, settings, options.inPlace ?? false);
+  const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
+  const solution = await solve(design, signs, settings, options.progress);
+  if (solution.outcome === "diverged" || !(sumOfMagnitudes(solution.weights) + Math.abs(solution.intercept) < 1e25)) {
+    const wayOut = settings.optimizer === "sgd" ? "lower --step, or use --optimizer lbfgs" : "change --regularization";
+    throw new InputError(`training diverged, so no model was written; ${wayOut}`);
+  }
+  return { ...solution, columns };
+}
+
+export function toModel(columns: Columns, { weights, intercept }: Linear, settings: Settings): Model {
+  const sparse = weights.subarray(0, columnCount(columns));
+  const isShort = settings.weighting === "ratio" && !settings.standardize && settings.penalty === "l2";
+  return {
+    settings,
+    origin: "trained",
+    decision: { threshold: 0.5 },
+    columns,
+    weights: quantize(sparse, isShort ? 1 : 2),
+    voteWeights: Array.from(weights.subarray(sparse.length)),
+    intercept,
+  };
+}

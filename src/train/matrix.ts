@@ -1,0 +1,155 @@
+import type { ByClass, Columns } from "../features/columns";
+import { columnCount } from "../features/columns";
+import { sharedDoubles } from "../features/rows";
+import type { FeatureSettings } from "../features/settings";
+import { baseValues, Role } from "../features/tally-values";
+import { voteCount } from "../features/vectorizer";
+import type { Design, SparseRow } from "../learn/problem";
+import { sumOfMagnitudes } from "../learn/vectors";
+import { locator, type Selection } from "./corpus";
+import type { TrainPool } from "./read";
+import type { Block, ShardStep, SharedMatrix } from "./shard";
+
+const byClass = <T>(make: (role: Role) => T): ByClass<T> => ({ spam: make(Role.spam), normal: make(Role.normal) });
+
+function columnValues(columns: Columns, settings: FeatureSettings, role: Role): Float64Array {
+  const { tallyOf, boosts } = columns;
+  const base = baseValues(columns, settings, role);
+  const values = sharedDoubles(tallyOf.length);
+  for (let column = 0; column < values.length; column++)
+    values[column] = Math.abs(base.of(tallyOf[column])) * (boosts ? boosts[column] : 1);
+  return values;
+}
+
+function largest(values: Float64Array | Uint32Array): number {
+  let most = 0;
+  for (let at = 0; at < values.length; at++) most = Math.max(most, values[at]);
+  return most;
+}
+
+/**
+ * The training vectors, spread over the pool's threads. An entry is its count, times a value that depends only on
+ * its column and its row's class, times a scale that depends only on its row and group. So only the columns are
+ * stored, at four bytes an entry. The votes are dense, and are this thread's work.
+ */
+export class ThreadedMatrix implements Design {
+  readonly rows: number;
+  readonly columns: number;
+  private readonly sparseColumns: number;
+  private readonly voteColumns: number;
+
+  private readonly shared: SharedMatrix;
+
+  private readonly blocks: Block[] = [];
+  private readonly locate: ReturnType<typeof locator>;
+  private largestTerm = 0;
+  private readonly current: SparseRow = { length: 0, columns: new Int32Array(0), values: new Float64Array(0) };
+
+  private constructor(
+    private readonly pool: TrainPool,
+    private readonly selection: Selection,
+    columns: Columns,
+    settings: FeatureSettings,
+  ) {
+    this.rows = selection.messages.length;
+    this.sparseColumns = columnCount(columns);
+    this.voteColumns = voteCount(settings);
+    this.columns = this.sparseColumns + this.voteColumns;
+    const lanes = Math.min(pool.lanes, selection.blocks.length);
+    this.shared = {
+      scales: sharedDoubles(this.rows * selection.blocks[0].rows.groups),
+      votes: sharedDoubles(this.rows * this.voteColumns),
+      byRow: sharedDoubles(this.rows),
+      byColumn: sharedDoubles(this.sparseColumns),
+      values: byClass((role) => columnValues(columns, settings, role)),
+      sums: Array.from({ length: lanes }, () => byClass(() => sharedDoubles(this.sparseColumns))),
+      scaledWeights: byClass(() => sharedDoubles(this.sparseColumns)),
+    };
+    this.locate = locator(selection.blocks.map(({ rows }) => rows));
+  }
+
+  /** With `inPlace`, the corpus's blocks are overwritten. */
+  static async build(
+    pool: TrainPool,
+    selection: Selection,
+    columns: Columns,
+    settings: FeatureSettings,
+    inPlace: boolean,
+  ): Promise<ThreadedMatrix> {
+    const matrix = new ThreadedMatrix(pool, selection, columns, settings);
+    const { shared, blocks } = matrix;
+    const { sums } = shared;
+    const shards = await matrix.onEachLane((lane) => {
+      const own = selection.blocks.filter((_, at) => at % sums.length === lane);
+      return pool.runOn(lane, "adoptShard", own, columns, settings, shared, lane, inPlace);
+    });
+    for (let at = 0; at < selection.blocks.length; at++)
+      blocks.push(shards[at % sums.length][Math.floor(at / sums.length)]);
+    const largestCount = blocks.reduce((most, { rows }) => Math.max(most, rows.counts ? largest(rows.counts) : 1), 1);
+    matrix.largestTerm = largest(shared.scales) * largestCount;
+    return matrix;
+  }
+
+  async multiply(weights: Float64Array, out: Float64Array): Promise<void> {
+    const { byColumn, byRow, votes } = this.shared;
+    byColumn.set(weights.subarray(0, this.sparseColumns));
+    await this.step("scaleWeights");
+    await this.step("multiply");
+    for (let row = 0, at = 0; row < this.rows; row++) {
+      let product = byRow[row];
+      for (let vote = 0; vote < this.voteColumns; vote++) product += votes[at++] * weights[this.sparseColumns + vote];
+      out[row] = product;
+    }
+  }
+
+  async multiplyTransposed(coefficients: Float64Array, out: Float64Array): Promise<void> {
+    const { byRow, votes } = this.shared;
+    byRow.set(coefficients);
+    // No sum can pass this bound, so at this grain every sum fits a double's 53 bits.
+    const bound = Math.max(2 ** -900, sumOfMagnitudes(coefficients) * this.largestTerm);
+    const grain = 2 ** (Math.ceil(Math.log2(bound)) - 51);
+    await this.step("multiplyTransposed", grain);
+    await this.step("addUpSums");
+    out.set(this.shared.byColumn);
+    out.fill(0, this.sparseColumns);
+    for (let row = 0, at = 0; row < this.rows; row++) {
+      for (let vote = 0; vote < this.voteColumns; vote++)
+        out[this.sparseColumns + vote] += votes[at++] * coefficients[row];
+    }
+  }
+
+  row(position: number): SparseRow {
+    const [block, row] = this.locate(this.selection.messages[position]);
+    const { rows, isSpam } = this.blocks[block];
+    const { starts, buckets, counts, groups } = rows;
+    const { current, voteColumns } = this;
+    const base = isSpam[row] ? this.shared.values.spam : this.shared.values.normal;
+    current.length = starts[(row + 1) * groups] - starts[row * groups] + voteColumns;
+    if (current.columns.length < current.length) {
+      current.columns = new Int32Array(2 * current.length);
+      current.values = new Float64Array(2 * current.length);
+    }
+    const { columns, values } = current;
+    let entry = 0;
+    for (let group = 0; group < groups; group++) {
+      const scale = this.shared.scales[position * groups + group];
+      for (let at = starts[row * groups + group], end = starts[row * groups + group + 1]; at < end; at++) {
+        columns[entry] = buckets[at];
+        values[entry++] = base[buckets[at]] * scale * (counts ? counts[at] : 1);
+      }
+    }
+    for (let vote = 0; vote < voteColumns; vote++) {
+      columns[entry] = this.sparseColumns + vote;
+      values[entry++] = this.shared.votes[position * voteColumns + vote];
+    }
+    return current;
+  }
+
+  private async step(name: ShardStep, grain?: number): Promise<void> {
+    await this.onEachLane((lane) => this.pool.runOn(lane, "step", name, grain));
+  }
+
+  private onEachLane<T>(task: (lane: number) => Promise<T>): Promise<T[]> {
+    return Promise.all(this.shared.sums.map((_, lane) => task(lane)));
+  }
+}

@@ -1,0 +1,44 @@
+import { totalmem } from "node:os";
+import { InputError } from "../errors";
+import type { Rows } from "../features/rows";
+
+const MIB = 2 ** 20;
+/** Node, the counts and the threads' own tables. */
+const FIXED_BYTES = 150 * MIB;
+/** A message's share of the optimizer's vectors and of the bookkeeping. */
+const BYTES_A_MESSAGE = 500;
+/** Less than this is too small a sample to foresee the rest from. */
+const SAMPLE_BYTES = 16 * MIB;
+
+/** The memory of this machine, or of its container if that is less. */
+export function availableMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
+const inWords = (bytes: number): string =>
+  bytes < 1024 * MIB ? `${Math.round(bytes / MIB)} MiB` : `${(bytes / 1024 / MIB).toFixed(1)} GiB`;
+
+/** Foresees from the first messages whether all of them will fit. */
+export class MemoryWatch {
+  private held = 0;
+
+  /** `copies` is 2 where the features must outlive a fit, as they must between folds. */
+  constructor(
+    private readonly copies: number,
+    private readonly limit: number = 0.85 * availableMemory(),
+  ) {}
+
+  add({ count, starts, buckets, counts }: Rows): void {
+    this.held +=
+      this.copies * (starts.byteLength + buckets.byteLength) + 2 * (counts?.byteLength ?? 0) + count * BYTES_A_MESSAGE;
+  }
+
+  check(bytesDone: number, totalBytes: number): void {
+    const growth = this.held >= SAMPLE_BYTES ? Math.max(1, totalBytes / bytesDone) : 1;
+    const needed = FIXED_BYTES + this.held * growth;
+    if (needed <= this.limit) return;
+    throw new InputError(
+      `these messages need about ${inWords(needed)} of memory, and ${inWords(this.limit)} may be used; train on fewer, raise --max-memory, or use a cluster with spamml train --engine spark`,
+    );
+  }
+}

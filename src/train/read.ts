@@ -1,0 +1,121 @@
+import { InputError } from "../errors";
+import { Census } from "../sources/census";
+import type { Source } from "../sources/entry";
+import { displayName } from "../sources/input";
+import { type ReaderSettings, SourceReader, type Supply } from "../sources/reader";
+import { processBatches } from "../threads/batches";
+import { Pool } from "../threads/pool";
+import { type Corpus, countByClass } from "./corpus";
+import { MemoryWatch } from "./memory";
+import { type Extracted, type ExtractSetup, type Note, TrainTasks } from "./tasks";
+
+export type TrainPool = Pool<TrainTasks, ExtractSetup>;
+
+/** Hears how far a stage of the work is. `total` is 0 where that is not known. */
+export type Progress = (stage: string, done: number, total: number) => void;
+
+export interface RunSettings extends ReaderSettings {
+  workers?: number;
+  /** In bytes. */
+  maxMemory?: number;
+  progress?: Progress;
+}
+
+export interface Reading {
+  /** One for each feature set of the pool. */
+  corpora: Corpus[];
+  notes: Note[];
+  census: Census;
+}
+
+/** Runs `job` with a pool of training threads, and closes the pool whatever happens. */
+export async function withTrainPool<T>(
+  setup: ExtractSetup,
+  size: number | undefined,
+  job: (pool: TrainPool) => Promise<T>,
+): Promise<T> {
+  const pool = new Pool({ script: "train-worker.js", tasks: TrainTasks, setup, size });
+  try {
+    return await job(pool);
+  } finally {
+    pool.close();
+  }
+}
+
+function joined<T extends Uint8Array | Float64Array>(Kind: new (length: number) => T, pieces: T[]): T {
+  const whole = new Kind(pieces.reduce((length, piece) => length + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
+}
+
+function checkClasses({ isSpam, rowIdentities }: Corpus, sources: Source[]): void {
+  const names = sources
+    .slice(0, 3)
+    .map(({ path }) => displayName(path))
+    .join(" and ");
+  const { spam, normal } = countByClass(isSpam);
+  if (spam === 0 || normal === 0) {
+    throw new InputError(
+      `${names}: every message is ${spam ? "spam" : "normal"}, and a classifier needs both classes; add some ${spam ? "normal messages" : "spam"}, or check --spam-label`,
+    );
+  }
+  if (spam !== normal) return;
+  const [spams, normals] = [1, 0].map((kind) => rowIdentities.filter((_, at) => isSpam[at] === kind).sort());
+  if (spams.every((identity, at) => identity === normals[at])) {
+    throw new InputError(`${names}: the spam and the normal messages are the same; name two different sets`);
+  }
+}
+
+function assemble(batches: Extracted[]): Corpus[] {
+  const isSpam = joined(
+    Uint8Array,
+    batches.map((batch) => batch.isSpam),
+  );
+  const textIdentities = joined(
+    Float64Array,
+    batches.map((batch) => batch.textIdentities),
+  );
+  return batches[0].sets.map((_, set) => ({
+    blocks: batches.map(({ sets }) => sets[set].rows),
+    isSpam,
+    textIdentities,
+    rowIdentities: joined(
+      Float64Array,
+      batches.map(({ sets }) => sets[set].rowIdentities),
+    ),
+  }));
+}
+
+/** Reads labelled sources into features. `fitsOnce` says that the features need not outlive the first fit. */
+export async function readCorpora(
+  sources: Source[] | Supply,
+  pool: TrainPool,
+  run: RunSettings,
+  fitsOnce: boolean,
+): Promise<Reading> {
+  const reader = Array.isArray(sources) ? new SourceReader(sources, run) : sources;
+  const census = new Census(reader.reports, run.notify);
+  const memory = new MemoryWatch(fitsOnce ? 1 : 2, run.maxMemory);
+  const batches: Extracted[] = [];
+  await processBatches(
+    reader,
+    pool,
+    (batch) => pool.run("extract", batch, run.options),
+    (batch, bytesDone) => {
+      batches.push(batch);
+      for (let at = 0; at < batch.origins.length; at++) census.count(batch.origins[at], batch.isSpam[at] === 1);
+      census.hear(batch);
+      for (const { rows } of batch.sets) memory.add(rows);
+      memory.check(bytesDone, reader.totalBytes);
+      run.progress?.("Reading", bytesDone, reader.totalBytes);
+    },
+  );
+  census.finish();
+  const corpora = assemble(batches);
+  checkClasses(corpora[0], reader.reports);
+  return { corpora, notes: batches.flatMap(({ notes }) => notes), census };
+}

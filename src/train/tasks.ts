@@ -1,0 +1,83 @@
+import type { ByClass } from "../features/columns";
+import { Extractor } from "../features/extractor";
+import { textIdentity } from "../features/identity";
+import { hashRow, type Rows } from "../features/rows";
+import type { FeatureSettings } from "../features/settings";
+import { excerptOf, type Message } from "../message/message";
+import type { ReadOptions } from "../sources/entry";
+import { forEachMessage, type Remarks } from "../sources/messages";
+import type { Found } from "../sources/reader";
+import { type Block, countBuckets, Shard, type ShardStep } from "./shard";
+
+/** Enough to show a message to the user again. */
+export interface Note {
+  source: string;
+  excerpt: string;
+}
+
+export interface ExtractSetup {
+  /** Each message is read once, and gets a row for each of these. */
+  featureSets: FeatureSettings[];
+  keepsNotes?: boolean;
+}
+
+export interface Extracted extends Remarks {
+  /** One for each feature set. */
+  sets: { rows: Rows; rowIdentities: Float64Array }[];
+  origins: Int32Array;
+  isSpam: Uint8Array;
+  textIdentities: Float64Array;
+  notes: Note[];
+}
+
+/** What a training thread can do. */
+export class TrainTasks {
+  readonly #setup: ExtractSetup;
+  readonly #extractors: Extractor[] = [];
+  #shard: Shard | undefined;
+
+  constructor(setup: ExtractSetup) {
+    this.#setup = setup;
+    for (const settings of setup.featureSets) this.#extractors.push(new Extractor(settings, this.#extractors));
+  }
+
+  async extract(batch: Found[], options: ReadOptions): Promise<Extracted> {
+    const origins: number[] = [];
+    const isSpam: number[] = [];
+    const texts: number[] = [];
+    const notes: Note[] = [];
+    const visit = (message: Message, found: Found): void => {
+      for (const extractor of this.#extractors) extractor.add(message);
+      origins.push(found.origin);
+      isSpam.push(Number(found.isSpam));
+      texts.push(textIdentity(message));
+      if (this.#setup.keepsNotes) notes.push({ source: found.source, excerpt: excerptOf(message) });
+    };
+    const remarks = await forEachMessage(batch, options, visit, true);
+    const sets = this.#extractors.map((extractor) => {
+      const rows = extractor.rows.take();
+      return { rows, rowIdentities: Float64Array.from(texts, (text, row) => hashRow(rows, row, text)) };
+    });
+    return {
+      ...remarks,
+      sets,
+      origins: Int32Array.from(origins),
+      isSpam: Uint8Array.from(isSpam),
+      textIdentities: Float64Array.from(texts),
+      notes,
+    };
+  }
+
+  count(blocks: Block[], parts: { isSpam: boolean; group: number }[], counts: ByClass<Uint32Array>): void {
+    for (const { isSpam, group } of parts) countBuckets(blocks, isSpam, group, isSpam ? counts.spam : counts.normal);
+  }
+
+  adoptShard(...parameters: ConstructorParameters<typeof Shard>): Shard["blocks"] {
+    this.#shard = new Shard(...parameters);
+    return this.#shard.blocks;
+  }
+
+  step(name: ShardStep, grain = 0): void {
+    this.#shard?.[name](grain);
+  }
+}

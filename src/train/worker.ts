@@ -1,0 +1,4 @@
+import { serveTasks } from "../threads/serve";
+import { TrainTasks } from "./tasks";
+
+serveTasks(TrainTasks);
