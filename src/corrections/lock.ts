@@ -1,0 +1,97 @@
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { isRunning, scratchPath } from "../atomic-file";
+import { atPath, errorCode, TryLaterError } from "../errors";
+
+/** Whether a process on another machine still runs cannot be known, so its lock is trusted for this long. */
+const FOREIGN_LIFETIME_MS = 120_000;
+/** Dovecot kills a program after ten seconds. */
+const PATIENCE_MS = 8000;
+
+function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/** When a process started, which tells it from a later one with its number. "dead" for one not yet reaped. */
+function birthOf(pid: number): string {
+  const fields = attempt(() => readFileSync(`/proc/${pid}/stat`, "latin1").split(") ").at(-1)?.split(" "));
+  return !fields ? "" : /^[ZX]/.test(fields[0]) ? "dead" : fields[19];
+}
+
+/** Process numbers mean something only on one machine, and within one container of it. */
+function realm(): string {
+  return `${hostname()}-${attempt(() => readlinkSync("/proc/self/ns/pid")) ?? ""}`.replace(/[^\w-]/g, "");
+}
+
+function isAbandoned(lock: string, owner: string): boolean {
+  const [pid, birth, where] = owner.split(".");
+  if (where !== realm())
+    return Date.now() - (attempt(() => statSync(join(lock, owner)).mtimeMs) ?? Date.now()) > FOREIGN_LIFETIME_MS;
+  const now = birthOf(Number(pid));
+  return !isRunning(Number(pid)) || (now !== "" && now !== birth);
+}
+
+function release(lock: string, owner: string): void {
+  attempt(() => unlinkSync(join(lock, owner)));
+  attempt(() => rmdirSync(lock));
+}
+
+function tryToTake(claim: string, lock: string): boolean {
+  try {
+    renameSync(claim, lock);
+    return true;
+  } catch (error) {
+    if (!["ENOTEMPTY", "EEXIST", "EPERM"].includes(errorCode(error) ?? "")) throw error;
+  }
+  const owners = attempt(() => readdirSync(lock)) ?? [];
+  for (const owner of owners) if (isAbandoned(lock, owner)) release(lock, owner);
+  if (owners.length === 0) attempt(() => rmdirSync(lock));
+  return false;
+}
+
+/**
+ * Runs `job` while no other process does so for `path`. The lock is a folder with one file in it, named for its owner.
+ * Renaming a folder onto it succeeds only while it is empty, and a dead owner's file is removed by name,
+ * so two processes that both find the lock stale cannot both take it.
+ */
+export async function withLock<T>(path: string, job: () => T | Promise<T>, patienceMs = PATIENCE_MS): Promise<T> {
+  const lock = `${path}.lock`;
+  const owner = [process.pid, birthOf(process.pid), realm(), Math.random().toString(36).slice(2)].join(".");
+  const claim = scratchPath(path);
+  const deadline = Date.now() + patienceMs;
+  try {
+    atPath(path, () => {
+      mkdirSync(claim);
+      writeFileSync(join(claim, owner), "");
+    });
+    while (!atPath(lock, () => tryToTake(claim, lock))) {
+      if (Date.now() > deadline)
+        throw new TryLaterError(`${path}: another spamml is still changing it; try again later`);
+      await new Promise((resolve) => setTimeout(resolve, 10 + 40 * Math.random()));
+    }
+  } catch (error) {
+    rmSync(claim, { recursive: true, force: true });
+    throw error;
+  }
+  try {
+    return await job();
+  } finally {
+    release(lock, owner);
+  }
+}

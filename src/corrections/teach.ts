@@ -1,0 +1,118 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { followLinks, removeScratch } from "../atomic-file";
+import { InputError, TryLaterError } from "../errors";
+import { lessonOf } from "../model/classifier";
+import type { Model } from "../model/model";
+import { resolveSettings } from "../model/settings";
+import { checkModelTarget, readModelFile, writeModelFile } from "../model/store";
+import { appendLessons, applyLesson, journalPath, type Lesson, readJournal, rewriteJournal } from "./journal";
+import { withLock } from "./lock";
+import { blankModel, hashingOf, withLessons } from "./refit";
+
+// Lessons go into the journal first, and from there into the model, under a lock each. So processes that start
+// together all get their lessons down while one is fitting, and the next to fit does it for them all.
+
+/** A training run must not be lost to a slow `learn`. */
+const TRAINING_PATIENCE_MS = 600_000;
+
+export interface Taught {
+  model: Model;
+  /** How many lessons were news. */
+  changed: number;
+}
+
+/** The model at `path`, or a blank one if there is none yet. */
+export function modelToTeach(path: string): Model {
+  return existsSync(path) && statSync(path).size > 0 ? readModelFile(path) : blankModel(resolveSettings());
+}
+
+function lessonCount({ corrections }: Model): number {
+  return corrections ? corrections.identities.spam.length + corrections.identities.normal.length : 0;
+}
+
+function record(target: string, lessons: Lesson[]): number {
+  const path = journalPath(target);
+  const journal = readJournal(path);
+  const news = lessons.filter((lesson) => {
+    const known = journal.lessons.get(lesson.identity);
+    const isNews = known?.isSpam !== lesson.isSpam || (known !== undefined && known.hashing !== lesson.hashing);
+    if (isNews) applyLesson(journal, lesson);
+    return isNews;
+  });
+  if (news.length === 0) return 0;
+  // Rewriting erases forgotten lessons, but is too slow to do each time in a long journal.
+  if (journal.end === 0 || journal.spent * 100 > journal.lessons.size)
+    rewriteJournal(path, journal.lessons.values(), target);
+  else appendLessons(path, journal, news);
+  return news.length;
+}
+
+async function standingLessons(target: string): Promise<Lesson[]> {
+  const path = journalPath(target);
+  return existsSync(path) ? withLock(path, () => [...readJournal(path).lessons.values()]) : [];
+}
+
+/** Stores lessons and brings the model up to date. When this returns, both are on the disk. */
+export async function teach(path: string, lessons: Lesson[], current: Model): Promise<Taught> {
+  const target = followLinks(path);
+  if (lessonCount(current) > 0 && !existsSync(journalPath(target))) {
+    throw new InputError(
+      `${journalPath(target)}: it is missing, and the model's ${lessonCount(current)} corrections would be lost without it; put it back, or run spamml train to start anew`,
+    );
+  }
+  const changed = await withLock(journalPath(target), () => record(target, lessons));
+  return withLock(target, async () => {
+    const stored = modelToTeach(path);
+    if (hashingOf(stored.settings) !== hashingOf(current.settings)) {
+      throw new TryLaterError(`${path}: it was trained with other settings in the meantime; try again`);
+    }
+    const isDone = lessons.every(({ identity, isSpam }) => lessonOf(stored.corrections, identity) === isSpam);
+    if (isDone) return { model: stored, changed };
+    const model = await withLessons(stored, await standingLessons(target));
+    writeModelFile(path, model);
+    removeScratch(target);
+    return { model, changed };
+  });
+}
+
+export interface Installed {
+  model: Model;
+  notices: string[];
+}
+
+function lostLessons(path: string): number {
+  try {
+    return existsSync(path) && readFileSync(path).includes('"corrections"') ? lessonCount(readModelFile(path)) : 0;
+  } catch (error) {
+    if (error instanceof InputError) return 0;
+    throw error;
+  }
+}
+
+/** Writes a newly trained model, with the corrections that were made to the one it replaces. */
+export async function installModel(path: string, trained: Model): Promise<Installed> {
+  checkModelTarget(path);
+  const target = followLinks(path);
+  const journal = journalPath(target);
+  const install = async (): Promise<Installed> => {
+    const lessons = await standingLessons(target);
+    const model = await withLessons(trained, lessons);
+    const [kept, lost] = [lessonCount(model), existsSync(journal) ? 0 : lostLessons(path)];
+    writeModelFile(path, model);
+    removeScratch(target);
+    const notices = [
+      kept > 0 && `Kept ${kept} corrections.`,
+      kept < lessons.length &&
+        `${lessons.length - kept} corrections were made with another --recipe, --features or --language, and cannot be used. They stay in ${journal}.`,
+      lost > 0 && `The old model's ${lost} corrections are gone, since ${journal} is missing.`,
+    ];
+    return { model, notices: notices.filter((notice) => notice !== false) };
+  };
+  return withLock(target, install, TRAINING_PATIENCE_MS);
+}
+
+/** Fails before training starts if `installModel` would fail after it. */
+export function checkInstallable(path: string): void {
+  checkModelTarget(path);
+  readJournal(journalPath(followLinks(path)));
+}

@@ -1,0 +1,4 @@
+import { serveTasks } from "../threads/serve";
+import { ServeTasks } from "./tasks";
+
+serveTasks(ServeTasks);

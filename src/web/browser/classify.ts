@@ -1,0 +1,144 @@
+import type { Decision } from "../../model/model";
+import type { Examination } from "../../serve/tasks";
+import { byId, element, percent } from "./dom";
+
+type Answer = Examination & { decision: Decision; isStarter: boolean };
+
+/** A word is marked if it pushes at least this share as hard as the strongest. */
+const LEAST_SHARE = 0.1;
+const MAX_SHOWN_BYTES = 200_000;
+
+const input = byId<HTMLTextAreaElement>("message");
+const form = byId<HTMLFormElement>("form");
+const signed = (value: number): string => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
+
+function showPassage({ text, highlights }: Answer): void {
+  const strongest = highlights.reduce((most, { contribution }) => Math.max(most, Math.abs(contribution)), 0);
+  const passage = byId("passage");
+  passage.replaceChildren();
+  let done = 0;
+  for (const { start, end, contribution } of highlights) {
+    const share = Math.abs(contribution) / strongest;
+    if (share < LEAST_SHARE) continue;
+    const mark = element("mark", contribution > 0 ? "to-spam" : "to-normal", text.slice(start, end));
+    mark.style.setProperty("--strength", `${Math.round(10 + 35 * share)}%`);
+    mark.title = signed(contribution);
+    passage.append(text.slice(done, start).replace(/\n\s*\n/g, "\n\n"), mark);
+    done = end;
+  }
+  passage.append(text.slice(done));
+}
+
+function showReasons({ explanation, score }: Answer): void {
+  const { reasons, rest, intercept, adjustment } = explanation;
+  const parts = [
+    ...reasons,
+    { group: "", feature: "all other features", contribution: rest },
+    { group: "", feature: "intercept", contribution: intercept },
+    ...(adjustment === 0
+      ? []
+      : [{ group: "", feature: "no known evidence, or a correction", contribution: adjustment }]),
+  ];
+  const strongest = Math.max(...parts.map(({ contribution }) => Math.abs(contribution)), 1e-9);
+  const rows = parts.map(({ group, feature, contribution }) => {
+    const side = contribution > 0 ? "spam" : "normal";
+    const bar = element("span", "");
+    bar.style.width = `${(100 * Math.abs(contribution)) / strongest}%`;
+    return element(
+      "tr",
+      "",
+      element("td", `short ${side}`, signed(contribution)),
+      element("td", `bar ${side}`, bar),
+      element("td", "wrap", feature),
+      element("td", "note short", group),
+    );
+  });
+  const total = element(
+    "tr",
+    "",
+    element("td", "short", element("b", "", signed(score))),
+    element("td", ""),
+    element("td", "", element("b", "", "score")),
+    element("td", ""),
+  );
+  byId("reasons").replaceChildren(...rows, total);
+}
+
+function showSteps({ steps }: Answer): void {
+  const blocks = steps.map(({ name, text }, at) => {
+    const block = element("details", "", element("summary", "", `${at + 1}. ${name}`), element("pre", "", text));
+    return Object.assign(block, { open: at === steps.length - 1 });
+  });
+  byId("steps").replaceChildren(...blocks);
+}
+
+function show(answer: Answer): void {
+  const { label, probability, decision, isStarter, disguises } = answer;
+  const caveat = isStarter
+    ? " This is the starter model: one trained on your own messages makes far fewer mistakes."
+    : "";
+  byId("status").replaceChildren(
+    element("span", `verdict ${label}`, label),
+    `probability of spam: ${percent(probability)}`,
+    element("div", "note", `Spam is above ${percent(decision.threshold)}.${caveat}`),
+  );
+  byId("disguises").textContent = disguises.length > 0 ? `Disguises undone: ${disguises.join(", ")}.` : "";
+  showPassage(answer);
+  showReasons(answer);
+  showSteps(answer);
+  byId("result").hidden = false;
+}
+
+let latest = 0;
+
+async function examine(body: string | File): Promise<void> {
+  const turn = ++latest;
+  try {
+    const response = await fetch("examine", { method: "POST", body });
+    const answer = await response.json();
+    if (!response.ok) throw new Error(answer.error);
+    if (turn === latest) show(answer);
+  } catch (error) {
+    byId("result").hidden = true;
+    byId("status").replaceChildren(
+      `It could not be classified: ${error instanceof TypeError ? "the server does not answer" : (error as Error).message}.`,
+    );
+  }
+}
+
+/** The file is sent as its bytes, since the browser would decode its charsets wrongly. */
+let opened: File | undefined;
+
+async function open(file: File | undefined): Promise<void> {
+  if (!file) return;
+  opened = file;
+  input.value = await file.slice(0, MAX_SHOWN_BYTES).text();
+  await examine(file);
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  void examine(opened ?? input.value);
+});
+input.addEventListener("input", () => {
+  opened = undefined;
+});
+input.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
+});
+byId<HTMLInputElement>("file").addEventListener(
+  "change",
+  (event) => void open((event.target as HTMLInputElement).files?.[0]),
+);
+document.addEventListener("dragover", (event) => {
+  if (!event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  form.classList.add("dropping");
+});
+document.addEventListener("dragleave", () => form.classList.remove("dropping"));
+document.addEventListener("drop", (event) => {
+  form.classList.remove("dropping");
+  if (!event.dataTransfer?.files.length) return;
+  event.preventDefault();
+  void open(event.dataTransfer.files[0]);
+});

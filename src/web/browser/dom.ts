@@ -1,0 +1,13 @@
+export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+/** Strings among `children` become text nodes, never markup: mail is hostile. */
+export function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+export const percent = (fraction: number): string => `${(100 * fraction).toFixed(2)}%`;
