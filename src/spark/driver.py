@@ -1,0 +1,185 @@
+"""spamml's Spark driver. It moves bytes between Spark and spamml's own code, and calls MLlib."""
+
+import json
+import re
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import TypedDict
+
+import numpy as np
+from pyspark import RDD, SparkContext, StorageLevel
+from pyspark.ml.classification import LogisticRegression
+from pyspark.ml.linalg import DenseVector, SparseVector, Vector, VectorUDT
+from pyspark.sql import SparkSession
+from pyspark.sql.types import DoubleType, StructField, StructType
+from spamml_input import FileSystem, InputError, Source, read_source
+from spamml_pipe import EXECUTOR, NO_NODE, through_node
+
+HERE = Path(__file__).resolve().parent
+COPY_KEY_BYTES = 12
+TOLERANCE = 1e-7
+BALLAST_VALUE = 1e12
+EXAMPLE = StructType(
+    [StructField("label", DoubleType()), StructField("weight", DoubleType()), StructField("features", VectorUDT())]
+)
+
+
+class Settings(TypedDict):
+    regularization: float
+    iterations: int
+
+
+class Job(TypedDict):
+    """See job.ts."""
+
+    task: str
+    sources: list[Source]
+    node: str
+    settings: Settings
+    output: str
+
+
+class Result(TypedDict, total=False):
+    reports: list[dict[str, list[int]]]
+    forms: list[list[str]]
+    iterations: int
+
+
+def tell(**event: object) -> None:
+    sys.stdout.write(f"\n@spamml {json.dumps(event)}\n")
+    sys.stdout.flush()
+
+
+@contextmanager
+def stage(context: SparkContext, name: str, counts_jobs: bool = False) -> Iterator[None]:
+    """Reports progress while the block runs: tasks done or, for a stage of many small jobs, jobs done."""
+    context.setJobGroup(name, name)
+    tracker = context.statusTracker()
+    is_over = threading.Event()
+
+    def watch() -> None:
+        while not is_over.wait(0.5):
+            if counts_jobs:
+                tell(stage=name, done=len(tracker.getJobIdsForGroup(name)), total=0)
+            elif active := [info for info in map(tracker.getStageInfo, tracker.getActiveStageIds()) if info]:
+                tell(stage=name, done=active[0].numCompletedTasks, total=active[0].numTasks)
+
+    tell(stage=name, done=0, total=0 if counts_jobs else 1)
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        watcher.join()
+
+
+def read_messages(spark: SparkSession, job: Job, node_stage: str) -> tuple[RDD[bytes], Result]:
+    """Gives one frame a message. Only each partition's counts and complaints come to the driver."""
+    context, node = spark.sparkContext, job["node"]
+    with stage(context, "Reading"):
+        sources = [read_source(spark, source, origin, node) for origin, source in enumerate(job["sources"])]
+        records = context.union([rdd for source in sources for rdds in source.values() for rdd in rdds])
+        # Spark makes a partition of every few small files, and each one costs a start of Node.
+        records = records.coalesce(max(2 * context.defaultParallelism, records.getNumPartitions() // 16))
+        frames = records.mapPartitions(lambda part: through_node(node_stage, node, chain.from_iterable(part)))
+        frames.persist(StorageLevel.MEMORY_AND_DISK)
+        reports = [json.loads(frame[1:]) for frame in frames.filter(lambda frame: frame[:1] == b"R").collect()]
+    forms = [[form for form, rdds in source.items() if rdds] for source in sources]
+    data = frames.filter(lambda frame: frame[:1] == b"D").map(lambda frame: frame[1:])
+    return data, {"reports": reports, "forms": forms}
+
+
+def has_empty_source(result: Result) -> bool:
+    return not result["reports"] or not np.sum([report["messages"] for report in result["reports"]], axis=0).all()
+
+
+def to_example(frame: bytes) -> tuple[float, float, Vector]:
+    label, width = np.frombuffer(frame, "<i4", 2)
+    entries = (len(frame) - 8) // 12
+    values, indices = np.frombuffer(frame, "<f8", entries, 8), np.frombuffer(frame, "<i4", entries, 8 + 8 * entries)
+    return float(label), 1.0, SparseVector(int(width), indices, values)
+
+
+def fit(spark: SparkSession, vectors: RDD[bytes], messages: int, settings: Settings) -> tuple[bytes, int]:
+    examples = vectors.map(to_example).persist(StorageLevel.MEMORY_AND_DISK)
+    width = examples.map(lambda example: len(example[2])).max()
+    # Even when told not to standardize, MLlib searches in standardized space, where rare features make the problem
+    # so ill-conditioned that it takes thousands of iterations. This one row adds 1 to every feature's variance,
+    # and weighs too little to move the optimum.
+    ballast = spark.sparkContext.parallelize([width], 1).map(
+        lambda size: (0.0, messages / BALLAST_VALUE**2, DenseVector(np.full(size, BALLAST_VALUE)))
+    )
+    table = spark.createDataFrame(examples.union(ballast), EXAMPLE, verifySchema=False)
+    model = LogisticRegression(
+        # MLlib minimises the mean loss, and spamml the sum.
+        regParam=settings["regularization"] / messages,
+        standardization=False,
+        weightCol="weight",
+        maxIter=settings["iterations"],
+        tol=TOLERANCE,
+    ).fit(table.coalesce(examples.getNumPartitions()))
+    return np.append(model.coefficients.toArray(), model.intercept).astype("<f8").tobytes(), model.summary.totalIterations
+
+
+def train(spark: SparkSession, job: Job, folder: Path) -> Result:
+    context, node = spark.sparkContext, job["node"]
+    rows, result = read_messages(spark, job, "extract")
+    if has_empty_source(result):
+        return result
+    with stage(context, "Counting"):
+        partitions = max(context.defaultParallelism, rows.getNumPartitions() // 2)
+        distinct = rows.keyBy(lambda row: row[:COPY_KEY_BYTES]).reduceByKey(lambda one, _: one, partitions).values()
+        partial_counts = distinct.mapPartitions(partial(through_node, "count", node))
+        counts = partial_counts.map(lambda frame: np.frombuffer(frame, "<u4")).treeReduce(np.add)
+        counts.tofile(folder / "spamml-counts.bin")
+        context.addFile(str(folder / "spamml-counts.bin"))
+    with stage(context, "Fitting", counts_jobs=True):
+        vectors = distinct.mapPartitions(partial(through_node, "vectorize", node))
+        weights, iterations = fit(spark, vectors, int(counts[-2]) + int(counts[-1]), job["settings"])
+    (folder / "spamml-weights.bin").write_bytes(weights)
+    return {**result, "iterations": iterations}
+
+
+def predict(spark: SparkSession, job: Job, folder: Path) -> Result:
+    if FileSystem(spark, job["output"]).exists(job["output"]):
+        raise InputError(f"{job['output']}: it exists already; name a new folder with --output")
+    spark.sparkContext.addFile(str(folder / "spamml-model.json"))
+    lines, result = read_messages(spark, job, "predict")
+    with stage(spark.sparkContext, "Writing"):
+        lines.map(bytes.decode).saveAsTextFile(job["output"])
+    return result
+
+
+def tell_failure(failure: Exception) -> None:
+    text = str(failure)
+    if isinstance(failure, InputError) or NO_NODE in text:
+        tell(error=NO_NODE if NO_NODE in text else text, isInput=True)
+        return
+    causes = re.findall(r"(?:Error|Exception): (.+)", text)
+    is_setup = re.search("master url|No FileSystem for scheme|masters are unresponsive|stopped SparkContext", text, re.I)
+    tell(error=(causes[-1] if causes else text.strip().split("\n")[0])[:400], isInput=bool(is_setup))
+
+
+def main(folder: Path) -> None:
+    job: Job = json.loads((folder / "spamml-job.json").read_text("utf-8"))
+    try:
+        with SparkSession.builder.getOrCreate() as spark:
+            for module in ("spamml_pipe.py", "spamml_input.py"):
+                spark.sparkContext.addPyFile(str(HERE / module))
+            for file in (HERE / EXECUTOR, folder / "spamml-job.json"):
+                spark.sparkContext.addFile(str(file))
+            result = (train if job["task"] == "train" else predict)(spark, job, folder)
+    except Exception as failure:
+        tell_failure(failure)
+        raise
+    (folder / "spamml-result.json").write_text(json.dumps(result), "utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

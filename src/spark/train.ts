@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../errors";
+import type { Model } from "../model/model";
+import type { Settings } from "../model/settings";
+import { decide } from "../model/verdict";
+import type { Census } from "../sources/census";
+import type { Source } from "../sources/entry";
+import { toModel } from "../train/fit";
+import type { RunSettings } from "../train/read";
+import { type Plan, stoppedEarly } from "../train/train";
+import { columnsFromCounts } from "./counts";
+import { FILES } from "./job";
+import { runJob, type SparkOptions } from "./submit";
+
+function lackingSetting({ algorithm, optimizer, penalty, standardize }: Settings): string | false {
+  return (
+    (algorithm !== "logistic" && `--algorithm ${algorithm}`) ||
+    (optimizer !== "lbfgs" && `--optimizer ${optimizer}`) ||
+    (penalty === "l1" && "--penalty l1") ||
+    (standardize && "--standardize")
+  );
+}
+
+export function trainOnSpark(
+  sources: Source[],
+  plan: Plan,
+  run: RunSettings,
+  spark: SparkOptions,
+): Promise<{ model: Model; census: Census; warnings: string[] }> {
+  const { settings } = plan;
+  const lacking = lackingSetting(settings);
+  if (lacking) throw new InputError(`--engine spark does not have ${lacking}; leave it out, or use the local engine`);
+  for (const side of ["spam", "normal"]) {
+    if (!sources.some((source) => source.side === side || source.side === "labelled"))
+      throw new InputError(`a classifier needs both classes; add --${side}`);
+  }
+  return runJob({ task: "train", settings }, sources, run, spark, {
+    collect(folder, { census, iterations = 0 }) {
+      // The intercept comes last.
+      const fitted = new Float64Array(new Uint8Array(readFileSync(join(folder, FILES.weights))).buffer);
+      if (!fitted.every(Number.isFinite))
+        throw new InputError("training diverged, so no model was written; change --regularization");
+      const model = toModel(
+        columnsFromCounts(folder, settings),
+        { weights: fitted.subarray(0, -1), intercept: fitted[fitted.length - 1] },
+        settings,
+      );
+      const warnings = iterations >= settings.iterations ? [stoppedEarly(iterations)] : [];
+      return { model: { ...model, decision: decide(model.decision, plan) }, census, warnings };
+    },
+  });
+}
