@@ -1,0 +1,112 @@
+// Bundles the sources into dist, so that the package has no dependencies and starts fast.
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { build } from "esbuild";
+
+/** @typedef {import("esbuild").BuildOptions} BuildOptions */
+/** @typedef {import("esbuild").Plugin} Plugin */
+
+const ENTRIES = {
+  cli: "src/cli/main.ts",
+  index: "src/index.ts",
+  "train-worker": "src/train/worker.ts",
+  "predict-worker": "src/predict/worker.ts",
+  "serve-worker": "src/serve/worker.ts",
+};
+
+/** Of these packages only a part is used. @type {Record<string, string>} */
+const USED_EXPORTS = {
+  htmlparser2: "{ Tokenizer }",
+  "postal-mime": "{ default, decodeWords }",
+  chalk: "{ Chalk }",
+};
+
+/** @type {Set<string>} */
+const bundledPackages = new Set();
+
+/** @param {BuildOptions} options @returns {Promise<void>} */
+async function bundle(options) {
+  const minify = !process.env.SPAMML_DEBUG;
+  const { metafile } = await build({
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    minify,
+    logLevel: "warning",
+    ...options,
+    metafile: true,
+  });
+  for (const path of Object.values(metafile?.outputs ?? {}).flatMap(({ inputs }) => Object.keys(inputs))) {
+    const folder = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0];
+    if (folder) bundledPackages.add(folder);
+  }
+}
+
+/** @param {string} name @returns {string} */
+const vendorFile = (name) => `vendor/${name.replace(/^.*\/|\.js$/g, "")}.js`;
+
+/** A package that the sources load with `require` is wanted only at times, so it gets a file of its own.
+ * @param {Set<string>} names @returns {Plugin} */
+function splitRequired(names) {
+  return {
+    name: "split-required",
+    setup({ onResolve }) {
+      onResolve({ filter: /^[^.]/ }, ({ path, kind, importer }) => {
+        if (kind !== "require-call" || isBuiltin(path) || importer.includes("node_modules")) return undefined;
+        names.add(path);
+        return { path: `./${vendorFile(path)}`, external: true };
+      });
+    },
+  };
+}
+
+/** commander loads child_process, and with it the network code, for a feature that spamml does not use.
+ * @type {Plugin} */
+const lightCommander = {
+  name: "light-commander",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      /node_modules.commander/.test(importer) ? { path: "unused", namespace: "empty" } : undefined,
+    );
+    onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
+
+/** @returns {void} */
+function writeLicences() {
+  const notices = [...bundledPackages].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+    const file = readdirSync(folder).find((one) => /^licen[cs]e/i.test(one));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}\n`;
+  });
+  writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
+}
+
+/** @returns {Promise<void>} */
+export async function bundleAll() {
+  rmSync("dist", { recursive: true, force: true });
+  /** @type {Set<string>} */
+  const required = new Set();
+  await bundle({ entryPoints: ENTRIES, outdir: "dist", plugins: [splitRequired(required), lightCommander] });
+  const vendors = [...required].map((name) => {
+    const contents = USED_EXPORTS[name]
+      ? `export ${USED_EXPORTS[name]} from "${name}"`
+      : `module.exports = require("${name}")`;
+
+    return bundle({ stdin: { contents, resolveDir: "." }, outfile: `dist/${vendorFile(name)}` });
+  });
+  await Promise.all([
+    ...vendors,
+    // Spark ships this one file to its executors.
+    bundle({ entryPoints: ["src/spark/executor.ts"], outfile: "dist/spark/spamml-executor.js" }),
+    bundle({
+      entryPoints: ["report.ts", "classify.ts", "style.css"].map((name) => `src/web/browser/${name}`),
+      outdir: "dist/web",
+      platform: "browser",
+      target: "es2022",
+    }),
+  ]);
+  cpSync("src/spark", "dist/spark", { recursive: true, filter: (path) => /spark$|\.py$/.test(path) });
+  cpSync("src/web/browser", "dist/web", { recursive: true, filter: (path) => /browser$|\.html$/.test(path) });
+  writeLicences();
+}

@@ -1,0 +1,39 @@
+import { existsSync } from "node:fs";
+import { lessonsNeeded, type Model } from "../model/model";
+import { DEFAULT_MODEL, readModelFile, STARTER } from "../model/store";
+import type { ModelFlags } from "./options";
+import { notify } from "./output";
+
+function namedModel(flags: ModelFlags): string | undefined {
+  return flags.model ?? (process.env.SPAMML_MODEL || undefined);
+}
+
+export function modelPath(flags: ModelFlags): string {
+  return namedModel(flags) ?? DEFAULT_MODEL;
+}
+
+/** The model that was named, whether or not it exists, or else the usual one if that does. */
+export function chosenModel(flags: ModelFlags): string | undefined {
+  return namedModel(flags) ?? (existsSync(DEFAULT_MODEL) ? DEFAULT_MODEL : undefined);
+}
+
+export function readiness(model: Model): string | undefined {
+  const needs = Object.entries(lessonsNeeded(model)).filter(([, count]) => count > 0);
+  const more = needs.map(([kind, count]) => `${count} more ${kind}`).join(" and ");
+  return needs.length > 0 ? `The model flags nothing until it has learned ${more} messages.` : undefined;
+}
+
+/** Loads a model, and says so if its verdicts are not to be relied on. */
+export function openModel(name: string): Model {
+  const model = readModelFile(name);
+  const caveat =
+    model.origin === "starter"
+      ? "Using the starter model, which knows only English mail from 2002. Run spamml train on your own messages for far fewer mistakes."
+      : readiness(model);
+  if (caveat) notify(caveat);
+  return model;
+}
+
+export function modelOrStarter(flags: ModelFlags): string {
+  return chosenModel(flags) ?? STARTER;
+}

@@ -1,0 +1,124 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { InputError } from "../errors";
+import type { Training } from "../model/model";
+import { withoutGaps } from "../model/settings";
+import { packageFile } from "../package-files";
+import type { Census } from "../sources/census";
+import type { ReadOptions, Side, Source } from "../sources/entry";
+import { checkEncoding, displayName, STDIN } from "../sources/input";
+import { swapWarning } from "../sources/places";
+import type { SourceFlags } from "./options";
+import { isTerminal, notify } from "./output";
+import { grouped } from "./style";
+
+export interface Chosen {
+  sources: Source[];
+  options: ReadOptions;
+}
+
+export const sourcesOf = (side: Side, paths: string[] = []): Source[] => paths.map((path) => ({ path, side }));
+
+export function readOptions({
+  format,
+  encoding,
+  textColumn,
+  labelColumn,
+  spamLabel,
+  delimiter,
+  dir,
+}: ReadOptions): ReadOptions {
+  return withoutGaps({
+    format,
+    encoding: encoding && checkEncoding(encoding),
+    textColumn,
+    labelColumn,
+    spamLabel,
+    delimiter,
+    dir,
+  });
+}
+
+/** The paths, or standard input if there are none. */
+export function pathsOrInput(paths: string[]): Source[] {
+  if (paths.length === 0 && isTerminal(0)) notify("Reading one message from the keyboard. End it with Ctrl-D.");
+  return sourcesOf("unknown", paths.length > 0 ? paths : [STDIN]);
+}
+
+/** The labelled sources on the command line, if there are any. */
+export function givenSources(paths: string[], flags: SourceFlags): Chosen | undefined {
+  const sources = [
+    ...(paths.length === 2
+      ? [...sourcesOf("spam", [paths[0]]), ...sourcesOf("normal", [paths[1]])]
+      : sourcesOf("labelled", paths)),
+    ...sourcesOf("spam", flags.spam),
+    ...sourcesOf("normal", [...(flags.normal ?? []), ...(flags.ham ?? [])]),
+    ...sourcesOf("labelled", flags.labelled),
+  ];
+  if (sources.length === 0) return undefined;
+  if (paths.length > 1 && (flags.spam || flags.normal || flags.ham)) {
+    throw new InputError(
+      `${paths[0]}: it is not clear which class this is; give each path its own --spam or --normal, and put globs in quotes`,
+    );
+  }
+  if (paths.length > 2 && !paths.every((path) => /\.(?:csv|tsv|jsonl|ndjson)(?:\.gz)?$/i.test(path))) {
+    throw new InputError(
+      `${paths.length} paths were given, where SPAM NORMAL or one LABELLED belong; put globs in quotes, or repeat --spam, --normal or --labelled`,
+    );
+  }
+  const warning = swapWarning(sources);
+  if (warning) notify(warning);
+  return { sources, options: readOptions(flags) };
+}
+
+export function bundledCorpus(): Chosen {
+  notify("Using the bundled SpamAssassin corpus, since no messages were named.");
+  const [spam, normal] = ["spam.txt", "normal.txt"].map((name) => packageFile("corpora", name));
+  return { sources: [...sourcesOf("spam", [spam]), ...sourcesOf("normal", [normal])], options: { format: "lines" } };
+}
+
+export function requiredSources(command: string, paths: string[], flags: SourceFlags): Chosen {
+  const chosen = givenSources(paths, flags);
+  if (chosen) return chosen;
+  throw new InputError(
+    `there are no messages to ${command} on; name them, as in spamml ${command} spam.txt normal.txt`,
+  );
+}
+
+/** The sources that a model was trained on. Reading options on the command line win over the recorded ones. */
+export function recordedSources(name: string, training: Training | undefined, flags: SourceFlags): Chosen {
+  const wayOut = "name the spam and the normal messages";
+  if (!training) throw new InputError(`${name}: the model records no sources; ${wayOut}`);
+  for (const { path } of training.sources) {
+    if (path === STDIN || /^\/(?:dev|proc)\/(?!shm)/.test(path) || !(existsSync(path) || /[*?[{]/.test(path))) {
+      throw new InputError(
+        `${name}: the model was trained on ${displayName(path)}, which cannot be read again; ${wayOut}`,
+      );
+    }
+  }
+  notify(`Using the sources recorded in ${name}.`);
+  return { sources: training.sources, options: { ...training.options, ...readOptions(flags) } };
+}
+
+/** As they must be spelled to be found again from another folder. */
+export function forTheRecord({ sources, options }: Chosen): Chosen {
+  const absolute = (path: string): string => (path === STDIN || /^\w+:\/\//.test(path) ? path : resolve(path));
+  return {
+    sources: sources.map(({ path, side }) => ({ path: absolute(path), side })),
+    options: withoutGaps({ ...options, dir: options.dir && resolve(options.dir) }),
+  };
+}
+
+const MAX_LISTED = 20;
+
+/** Says how each source was read, with counts. */
+export function describeReading({ sources }: Census): void {
+  for (const { path, forms, spam, normal, skipped } of sources.slice(0, MAX_LISTED)) {
+    const counts = Object.entries({ spam, normal, skipped }).filter(([, count]) => count > 0);
+    const how = forms.length > 0 ? forms.slice(0, 3).join("; ") : "its matches";
+    notify(
+      `Read ${displayName(path)} as ${how}: ${counts.map(([kind, count]) => `${grouped(count)} ${kind}`).join(", ")}`,
+    );
+  }
+  if (sources.length > MAX_LISTED) notify(`Read ${sources.length - MAX_LISTED} more sources.`);
+}

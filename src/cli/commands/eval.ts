@@ -1,0 +1,130 @@
+import { InputError } from "../../errors";
+import { type Evaluation, evaluateModel, evaluatePlan } from "../../evaluate/evaluate";
+import { worstMistakes } from "../../evaluate/metrics";
+import type { Model } from "../../model/model";
+import { type Choices, choicesOf, flagsOf, resolveSettings } from "../../model/settings";
+import { modelFile, readModelFile } from "../../model/store";
+import { decide } from "../../model/verdict";
+import { jsonLine } from "../../printable";
+import type { Plan } from "../../train/train";
+import { chosenModel, modelOrStarter, modelPath, openModel } from "../choose-model";
+import { bundledCorpus, type Chosen, describeReading, givenSources, recordedSources } from "../choose-sources";
+import { evaluationLines, mistakeLines } from "../evaluation";
+import type { TrainingFlags } from "../options";
+import { checkOutputFile, notify, print, write, writeOutputFile } from "../output";
+import { counted, grouped } from "../style";
+import { choicesIn, runSettings, verdictsIn } from "../training";
+
+interface Flags extends TrainingFlags {
+  split?: number;
+  folds?: number;
+  train: boolean;
+  errors?: boolean;
+  report?: string;
+  predictions?: string;
+}
+
+interface Job extends Chosen {
+  run(): Promise<Evaluation>;
+  /** What was done, in a sentence. */
+  describe(evaluation: Evaluation): string;
+}
+
+const DEFAULT_SPLIT = 0.8;
+
+function sourcesOfModel(name: string, model: Model, flags: Flags): Chosen {
+  return model.origin === "starter" ? bundledCorpus() : recordedSources(name, model.training, flags);
+}
+
+function savedModelJob(given: Chosen | undefined, flags: Flags): Job {
+  const [setting] = [
+    ...Object.keys(choicesIn(flags)),
+    ...(flags.maxFalsePositives === undefined ? [] : ["max-false-positives"]),
+  ];
+  if (setting)
+    throw new InputError(`--${setting} makes no sense with --no-train, which tests the model as it is; leave one out`);
+  const name = modelOrStarter(flags);
+  const model = openModel(name);
+  const chosen = given ?? sourcesOfModel(name, model, flags);
+  if (!given)
+    notify("The model was trained on these very messages, so the figures flatter it. Name others for a fair test.");
+  return {
+    ...chosen,
+    run: () => evaluateModel(chosen.sources, model, decide(model.decision, flags), runSettings(flags, chosen.options)),
+    describe: ({ messages }) => `Tested ${name} on ${counted(messages, "message")}.`,
+  };
+}
+
+/** The model's own plan, as far as the flags leave it standing. */
+function planOfModel({ settings, training, decision, origin }: Model, flags: Flags): Plan {
+  const asked = choicesIn(flags);
+  // Another recipe or learner has defaults of its own.
+  const stored: Choices = asked.recipe || asked.algorithm ? { seed: settings.seed } : choicesOf(settings);
+  if (asked.penalty) stored.regularization = undefined;
+  if (asked.optimizer) stored.step = stored.iterations = undefined;
+  // A threshold that was picked on all the messages must be picked again without the tested ones.
+  const picked =
+    training?.maxFalsePositives === undefined ? decision : { maxFalsePositives: training.maxFalsePositives };
+  const verdicts = Object.keys(verdictsIn(flags)).length > 0 || origin === "starter" ? verdictsIn(flags) : picked;
+  if (training?.isTuned)
+    notify("The model's settings were tuned on these messages, so the figures may flatter it a little.");
+  return { settings: resolveSettings({ ...stored, ...asked }), ...verdicts };
+}
+
+function trainingJob(given: Chosen | undefined, flags: Flags): Job {
+  const name = given ? undefined : chosenModel(flags);
+  const model = name === undefined ? undefined : readModelFile(name);
+  const plan = model
+    ? planOfModel(model, flags)
+    : { settings: resolveSettings(choicesIn(flags)), ...verdictsIn(flags) };
+  const chosen = given ?? (name !== undefined && model ? sourcesOfModel(name, model, flags) : bundledCorpus());
+  const { folds, split = DEFAULT_SPLIT } = flags;
+  const settings = flagsOf(plan.settings);
+  return {
+    ...chosen,
+    run: () => evaluatePlan(chosen.sources, plan, folds ? { folds } : { split }, runSettings(flags, chosen.options)),
+    describe: ({ messages, train, tested }) =>
+      folds
+        ? `Tested ${counted(messages, "message")} in ${folds} folds, with ${settings}.`
+        : `Trained on ${counted(train, "message")} and tested on ${grouped(tested.length)} others, with ${settings}.`,
+  };
+}
+
+export async function run(paths: string[], flags: Flags): Promise<undefined> {
+  const job = (flags.train ? trainingJob : savedModelJob)(givenSources(paths, flags), flags);
+  const inputs = [modelFile(modelPath(flags)), ...job.sources.map(({ path }) => path)];
+  for (const file of [flags.report, flags.predictions]) if (file !== undefined) checkOutputFile(file, inputs);
+  const evaluation = await job.run();
+  const { census, messages, train, tested, metrics, decision, warnings } = evaluation;
+  describeReading(census);
+  for (const warning of warnings) notify(warning);
+  const withActual = ({ source, label, probability, score, isSpam }: (typeof tested)[number]): object => ({
+    source,
+    label,
+    probability,
+    score,
+    actual: isSpam ? "spam" : "normal",
+  });
+  if (flags.predictions) writeOutputFile(flags.predictions, tested.map((one) => jsonLine(withActual(one))).join(""));
+  if (flags.report) {
+    const { reportPage } = await import("../../web/report");
+    writeOutputFile(flags.report, reportPage(evaluation, job.describe(evaluation)));
+    notify(`Wrote ${flags.report}.`);
+  }
+  const mistakes = flags.errors ? worstMistakes(tested) : undefined;
+  if (flags.json) {
+    const errors = mistakes?.map((one) => ({ ...withActual(one), excerpt: one.excerpt }));
+    write(
+      jsonLine({
+        messages,
+        train,
+        test: tested.length,
+        folds: flags.folds,
+        skipped: census.skipped,
+        threshold: decision.threshold,
+        ...metrics,
+        errors,
+      }),
+    );
+  } else print(...evaluationLines(job.describe(evaluation), metrics), ...(mistakes ? mistakeLines(mistakes) : []));
+}

@@ -1,0 +1,91 @@
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { blankModel } from "../../corrections/refit";
+import { atPath, InputError } from "../../errors";
+import { exportLabelled, exportUnlabelled, plainWeights } from "../../evaluate/export";
+import type { Model } from "../../model/model";
+import { type Choices, resolveSettings } from "../../model/settings";
+import { modelFile } from "../../model/store";
+import { jsonLine } from "../../printable";
+import { chosenModel, modelPath, openModel } from "../choose-model";
+import {
+  type Chosen,
+  describeReading,
+  forTheRecord,
+  givenSources,
+  readOptions,
+  recordedSources,
+  sourcesOf,
+} from "../choose-sources";
+import type { ModelFlags, RunFlags, SourceFlags } from "../options";
+import { checkOutputFile, LineBuffer, notify, write, writeOutputFile } from "../output";
+import { choicesIn, runSettings } from "../training";
+
+interface Flags extends ModelFlags, SourceFlags, RunFlags, Choices {
+  weights?: boolean;
+  unlabelled?: string[];
+  output?: string;
+}
+
+/** Vectors may be too many for one string. The file is opened at the first of them, so a failed read leaves it alone. */
+async function withLines(path: string, job: (emit: (line: string) => void) => Promise<void>): Promise<void> {
+  let descriptor: number | undefined;
+  const toFile = (text: string): void =>
+    atPath(path, () => {
+      descriptor ??= openSync(path, "w");
+      writeFileSync(descriptor, text);
+    });
+  const lines = new LineBuffer(path === "-" ? write : toFile);
+  await job((line) => lines.add(line));
+  lines.flush();
+  if (descriptor !== undefined) closeSync(descriptor);
+}
+
+function isTrainedOn(model: Model, chosen: Chosen): boolean {
+  return JSON.stringify(model.training?.sources) === JSON.stringify(forTheRecord(chosen).sources);
+}
+
+export async function run(paths: string[], flags: Flags): Promise<undefined> {
+  const { output = "-", unlabelled } = flags;
+  const choices = choicesIn(flags);
+  const [setting] = Object.keys(choices);
+  const given = givenSources(paths, flags);
+  if (setting && (flags.model || flags.weights))
+    throw new InputError(`--${setting} makes no sense for a model, which has its own settings; leave it out`);
+  if (flags.weights && (given || unlabelled)) throw new InputError("--weights needs no messages; leave them out");
+  if (given && unlabelled)
+    throw new InputError("--unlabelled cannot be mixed with labelled messages; export them apart");
+  checkOutputFile(output, [
+    modelFile(modelPath(flags)),
+    ...(given?.sources.map(({ path }) => path) ?? unlabelled ?? []),
+  ]);
+  if (flags.weights) {
+    const model = openModel(modelPath(flags));
+    if (model.corrections?.buckets.lows.length) notify("These are the trained weights, without the corrections.");
+    return void writeOutputFile(output, jsonLine(plainWeights(model)));
+  }
+  const name = setting ? undefined : given || unlabelled ? chosenModel(flags) : modelPath(flags);
+  const model = name === undefined ? undefined : openModel(name);
+  const settings = model?.settings ?? resolveSettings(choices);
+  await withLines(output, async (emit) => {
+    if (unlabelled) {
+      const needsModel =
+        settings.tokens !== "raw" || settings.standardize || !["count", "binary"].includes(settings.weighting);
+      if (!model && needsModel)
+        throw new InputError(
+          "these features are learned from labelled messages; name a model with --model, or use --recipe hashing",
+        );
+      return exportUnlabelled(
+        sourcesOf("unknown", unlabelled),
+        model ?? blankModel(settings),
+        { options: readOptions(flags), notify },
+        emit,
+      );
+    }
+    if (!given && name === undefined)
+      throw new InputError("there are no messages to export; name them, as in spamml export spam.txt normal.txt");
+    const chosen = given ?? recordedSources(name ?? "", model?.training, flags);
+    if (model && given) notify(`Using the features of ${name}.`);
+    const basis = { settings, columns: model?.columns, areTraining: !model || isTrainedOn(model, chosen) };
+    describeReading(await exportLabelled(chosen.sources, basis, runSettings(flags, chosen.options), emit));
+  });
+}

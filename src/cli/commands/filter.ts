@@ -1,0 +1,46 @@
+import { filterMail } from "../../delivery/filter";
+import { errorText } from "../../errors";
+import { MAX_MESSAGE_BYTES } from "../../message/limits";
+import { Classifier } from "../../model/classifier";
+import type { Decision } from "../../model/model";
+import { decide } from "../../model/verdict";
+import { peek, rawChunks, STDIN } from "../../sources/input";
+import { modelPath, openModel } from "../choose-model";
+import { Exit } from "../exit";
+import type { ModelFlags } from "../options";
+import { isTerminal, notify, write } from "../output";
+
+/** Room for headers from an earlier pass, which do not count toward the limit. */
+const SLACK_BYTES = 4096;
+
+/** Any failure is "try later" here, since every other exit code makes a mail server bounce the mail. */
+async function orTryLater(job: () => Promise<number>): Promise<number> {
+  try {
+    return await job();
+  } catch (error) {
+    notify(`spamml: ${errorText(error)}`);
+    return Exit.tryLater;
+  }
+}
+
+export function passOn(): Promise<number> {
+  return orTryLater(async () => {
+    if (!isTerminal(0)) for await (const chunk of rawChunks(STDIN)) write(chunk);
+    return Exit.tryLater;
+  });
+}
+
+export function run(_paths: string[], flags: ModelFlags & Partial<Decision>): Promise<number> {
+  return orTryLater(async () => {
+    const { head, chunks } = await peek(rawChunks(STDIN), MAX_MESSAGE_BYTES + SLACK_BYTES);
+    let pieces = [head];
+    const exitCode = await orTryLater(async () => {
+      const model = openModel(modelPath(flags));
+      pieces = await filterMail(head, new Classifier(model, decide(model.decision, flags)));
+      return Exit.done;
+    });
+    for (const piece of pieces) write(piece);
+    for await (const chunk of chunks) if (chunk !== head) write(chunk);
+    return exitCode;
+  });
+}

@@ -1,0 +1,131 @@
+import { statSync } from "node:fs";
+import { type Survey, survey, type WordFacts } from "../../evaluate/survey";
+import { columnCount } from "../../features/columns";
+import { FORMAT_VERSION } from "../../model/format";
+import type { Model } from "../../model/model";
+import { relevantSettings } from "../../model/settings";
+import { modelFile } from "../../model/store";
+import { jsonLine, printable } from "../../printable";
+import { modelOrStarter, openModel } from "../choose-model";
+import { describeReading, givenSources } from "../choose-sources";
+import type { ModelFlags, SourceFlags } from "../options";
+import { notify, print, write } from "../output";
+import { grouped, paint, short, signed, table } from "../style";
+import { fileSize } from "../training";
+
+const ORIGINS = { trained: "made by train", learned: "made by learn alone", starter: "the starter" };
+
+interface Facts {
+  model: string;
+  version: number;
+  origin: Model["origin"];
+  bytes: number;
+  settings: Model["settings"];
+  decision: Model["decision"];
+  features: number;
+  nonZeroWeights: number;
+  intercept: number;
+  spam: number;
+  normal: number;
+  sources: { path: string; side: string }[];
+  corrections: { spam: number; normal: number };
+}
+
+function factsOf(name: string, model: Model): Facts {
+  const { origin, settings, decision, columns, weights, intercept, training, corrections } = model;
+  const { spam, normal } = training ?? columns.messages;
+  return {
+    model: name,
+    version: FORMAT_VERSION,
+    origin,
+    bytes: statSync(modelFile(name)).size,
+    settings,
+    decision,
+    features: columnCount(columns),
+    nonZeroWeights: weights.codes.filter((code) => code !== 0).length,
+    intercept,
+    spam,
+    normal,
+    sources: training?.sources ?? [],
+    corrections: { spam: corrections?.identities.spam.length ?? 0, normal: corrections?.identities.normal.length ?? 0 },
+  };
+}
+
+function factLines(facts: Facts): string[] {
+  const { decision, corrections } = facts;
+  const both = ({ spam, normal }: Facts["corrections"]): string => `${grouped(spam)} spam, ${grouped(normal)} normal`;
+  const rows = [
+    ["Trained on", both(facts)],
+    ...facts.sources.map(({ path, side }) => [`  ${side}`, printable(path)]),
+    ["Corrections", both(corrections)],
+    ["Features kept", `${grouped(facts.features)}, of which ${grouped(facts.nonZeroWeights)} have a weight`],
+    ["Intercept", signed(facts.intercept)],
+    decision.unsure
+      ? ["Unsure", `from ${decision.unsure.join(" to ")}`]
+      : ["Threshold", String(Number(decision.threshold.toPrecision(6)))],
+    ...Object.entries(relevantSettings(facts.settings)).map(([name, value]) => [
+      `--${name}`,
+      name === "regularization" ? short(Number(value)) : String(value),
+    ]),
+  ];
+  return [
+    paint(
+      "bold",
+      `${printable(facts.model)}: ${ORIGINS[facts.origin]}, ${fileSize(facts.bytes)}, format version ${facts.version}`,
+    ),
+    "",
+    ...table(rows, "ll"),
+  ];
+}
+
+function wordLines(heading: string, words: WordFacts[]): string[] {
+  const rows = words.map(({ word, push, spam, normal, chiSquared, mean, variance, nonZeros }) => [
+    printable(word.slice(0, 30)),
+    push.toFixed(3),
+    grouped(spam),
+    grouped(normal),
+    chiSquared.toFixed(1),
+    short(mean),
+    short(variance),
+    grouped(nonZeros),
+  ]);
+  return [
+    "",
+    paint("bold", heading),
+    ...table(
+      [["word", "push", "in spam", "in normal", "chi-squared", "mean", "variance", "non-zeros"], ...rows],
+      "lrrrrrrr",
+    ),
+  ];
+}
+
+function surveyLines({ spamWords, normalWords, groups }: Survey): string[] {
+  const rows = groups.map(({ group, features, nonZeros, mean, variance }) => [
+    group,
+    grouped(features),
+    grouped(nonZeros),
+    short(mean),
+    short(variance),
+  ]);
+  return [
+    ...wordLines("Strongest spam words", spamWords),
+    ...wordLines("Strongest normal words", normalWords),
+    "",
+    paint("bold", "Features in these messages"),
+    ...table([["group", "features", "non-zeros", "mean", "variance"], ...rows], "lrrrr"),
+  ];
+}
+
+export async function run(
+  paths: string[],
+  flags: ModelFlags & SourceFlags & { json?: boolean; top?: number },
+): Promise<undefined> {
+  const name = modelOrStarter(flags);
+  const model = openModel(name);
+  const chosen = givenSources(paths, flags);
+  const found = chosen && (await survey(model, chosen.sources, { options: chosen.options, notify }, flags.top ?? 15));
+  if (found) describeReading(found.census);
+  const facts = factsOf(name, model);
+  if (flags.json) write(jsonLine({ ...facts, ...found, census: undefined }));
+  else print(...factLines(facts), ...(found ? surveyLines(found) : []));
+}

@@ -1,0 +1,61 @@
+import type { Lesson } from "../../corrections/journal";
+import { lessonMaker } from "../../corrections/lessons";
+import { modelToTeach, teach } from "../../corrections/teach";
+import { InputError } from "../../errors";
+import { lessonsNeeded } from "../../model/model";
+import { checkModelTarget, readModelFile } from "../../model/store";
+import { jsonLine } from "../../printable";
+import { entrySize, type ReadOptions } from "../../sources/entry";
+import { displayName } from "../../sources/input";
+import { visitMessages } from "../../sources/visit";
+import { modelPath, readiness } from "../choose-model";
+import { pathsOrInput, readOptions } from "../choose-sources";
+import type { ModelFlags } from "../options";
+import { notify, print, write } from "../output";
+import { counted, grouped } from "../style";
+
+interface Flags extends ModelFlags, ReadOptions {
+  spam?: boolean;
+  normal?: boolean;
+  ham?: boolean;
+  json?: boolean;
+}
+
+/** With no class, the messages are forgotten. */
+async function correct(paths: string[], flags: Flags, isSpam: boolean | undefined): Promise<undefined> {
+  const path = modelPath(flags);
+  checkModelTarget(path);
+  const current = isSpam === undefined ? readModelFile(path) : modelToTeach(path);
+  const lessonFor = lessonMaker(current.settings);
+  const side = isSpam === undefined ? "unknown" : isSpam ? "spam" : "normal";
+  const sources = pathsOrInput(paths).map((source) => ({ ...source, side }) as const);
+  const lessons: Lesson[] = [];
+  const { skipped } = await visitMessages(sources, { options: readOptions(flags), notify }, (message, found) => {
+    if (entrySize(found) > 0) lessons.push(lessonFor(message, isSpam));
+  });
+  if (lessons.length === 0) throw new InputError(`${displayName(sources[0].path)}: it is empty; give a message`);
+  const { model, changed } = await teach(path, lessons, current);
+  const unchanged = lessons.length - changed;
+  const caveat = readiness(model);
+  if (caveat) notify(caveat);
+  if (flags.json)
+    write(jsonLine({ model: path, messages: lessons.length, changed, skipped, needed: lessonsNeeded(model) }));
+  else if (isSpam === undefined)
+    print(
+      `Forgot ${counted(changed, "correction")}${unchanged > 0 ? `; ${grouped(unchanged)} had not been learned` : ""}.`,
+    );
+  else
+    print(
+      `Learned ${counted(changed, "message")} as ${side}${unchanged > 0 ? `; ${grouped(unchanged)} already known` : ""}.`,
+    );
+}
+
+export async function run(paths: string[], flags: Flags): Promise<undefined> {
+  if (!flags.spam && !flags.normal && !flags.ham)
+    throw new InputError("it is not said what these messages are; add --spam or --normal");
+  return correct(paths, flags, flags.spam === true);
+}
+
+export function forget(paths: string[], flags: Flags): Promise<undefined> {
+  return correct(paths, flags, undefined);
+}

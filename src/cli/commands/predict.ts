@@ -1,0 +1,74 @@
+import { InputError } from "../../errors";
+import type { Decision } from "../../model/model";
+import { modelFile } from "../../model/store";
+import { decide } from "../../model/verdict";
+import { predictSources } from "../../predict/predict";
+import { asJson } from "../../predict/tasks";
+import { jsonLine, printable } from "../../printable";
+import type { ReadOptions } from "../../sources/entry";
+import type { SparkOptions } from "../../spark/submit";
+import { modelOrStarter, openModel } from "../choose-model";
+import { pathsOrInput, readOptions } from "../choose-sources";
+import { sparkOptions } from "../engine";
+import { Exit } from "../exit";
+import type { EngineFlags, ModelFlags, RunFlags } from "../options";
+import { notify, print, write } from "../output";
+import { asCsv, asText } from "../predictions";
+import { endProgress, terminalProgress } from "../progress";
+import { counted, grouped } from "../style";
+
+interface Flags extends ModelFlags, RunFlags, EngineFlags, ReadOptions, Partial<Decision> {
+  csv?: boolean;
+  explain?: boolean;
+  check?: boolean;
+  output?: string;
+}
+
+interface Tally {
+  spam: number;
+  skipped: number;
+}
+
+const REASONS = 8;
+
+async function onSpark(
+  paths: string[],
+  flags: Flags,
+  model: string,
+  decision: Decision,
+  spark: SparkOptions,
+): Promise<Tally> {
+  const { output } = flags;
+  if (!output || paths.length === 0)
+    throw new InputError("--engine spark needs paths to read, and --output DIR for the results");
+  const { predictOnSpark } = await import("../../spark/predict");
+  const run = { options: readOptions(flags), notify, progress: terminalProgress() };
+  const tally = await predictOnSpark(pathsOrInput(paths), { model: modelFile(model), decision, output }, run, spark);
+  endProgress();
+  if (flags.json) write(jsonLine({ output, ...tally }));
+  else
+    print(
+      `Classified ${counted(tally.messages, "message")}, ${grouped(tally.spam)} of them as spam. The results are in ${printable(output)}.`,
+    );
+  return tally;
+}
+
+export async function run(paths: string[], flags: Flags): Promise<number> {
+  const spark = sparkOptions(flags, ["csv", "explain"]);
+  const name = modelOrStarter(flags);
+  const model = openModel(name);
+  const decision = decide(model.decision, flags);
+  const locally = async (): Promise<Tally> => {
+    const format = flags.json ? asJson : flags.csv ? asCsv() : asText;
+    const setup = { model, decision, reasons: flags.explain ? REASONS : undefined };
+    const reading = { options: readOptions(flags), notify, keepsRows: flags.csv, workers: flags.workers };
+    let spam = 0;
+    const { skipped } = await predictSources(pathsOrInput(paths), setup, reading, (predictions) => {
+      spam += predictions.filter(({ label }) => label === "spam").length;
+      write(predictions.map(format).join(""));
+    });
+    return { spam, skipped };
+  };
+  const { spam, skipped } = await (spark ? onSpark(paths, flags, name, decision, spark) : locally());
+  return skipped > 0 ? Exit.badInput : flags.check && spam > 0 ? Exit.spam : Exit.done;
+}

@@ -1,0 +1,65 @@
+import { checkInstallable } from "../../corrections/teach";
+import { defaultCandidates, gridCandidates, parseGrid, resolveCandidates } from "../../evaluate/grid";
+import { errorCount, tune } from "../../evaluate/tune";
+import { flagsOf } from "../../model/settings";
+import { jsonLine } from "../../printable";
+import { modelPath } from "../choose-model";
+import { describeReading, forTheRecord, requiredSources } from "../choose-sources";
+import type { TrainingFlags } from "../options";
+import { notify, print, write } from "../output";
+import { grouped, paint, percent, table } from "../style";
+import { choicesIn, runSettings, savedSummary, saveModel, verdictsIn } from "../training";
+
+export async function run(
+  paths: string[],
+  flags: TrainingFlags & { grid?: string[]; folds?: number },
+): Promise<undefined> {
+  const fixed = choicesIn(flags);
+  const candidates = resolveCandidates(
+    flags.grid ? gridCandidates(fixed, parseGrid(flags.grid)) : defaultCandidates(fixed),
+    notify,
+  );
+  const chosen = requiredSources("tune", paths, flags);
+  const path = modelPath(flags);
+  checkInstallable(path);
+  const { census, ranking, best, folds } = await tune(
+    chosen.sources,
+    candidates,
+    verdictsIn(flags),
+    flags.folds,
+    runSettings(flags, chosen.options),
+  );
+  describeReading(census);
+  const counts = { spam: census.total("spam"), normal: census.total("normal") };
+  const training = { ...forTheRecord(chosen), ...counts, maxFalsePositives: flags.maxFalsePositives, isTuned: true };
+  const saved = await saveModel(path, best.model, training, census.skipped, best.warnings);
+  if (flags.json) {
+    write(
+      jsonLine({
+        ...saved,
+        folds,
+        ranking: ranking.map(({ settings, metrics }) => ({ settings, errors: errorCount(metrics), ...metrics })),
+      }),
+    );
+    return;
+  }
+  const rows = ranking.map(({ settings, metrics }, at) => [
+    `${at + 1}`,
+    grouped(errorCount(metrics)),
+    grouped(metrics.falsePositives),
+    percent(metrics.accuracy),
+    metrics.auc.toFixed(5),
+    metrics.logLoss.toFixed(4),
+    flagsOf(settings),
+  ]);
+  print(
+    paint(
+      "bold",
+      `Ranked by errors in ${folds} folds, then by log-loss. Picking the best flatters its figures a little.`,
+    ),
+    "",
+    ...table([["", "errors", "lost normal", "accuracy", "AUC", "log-loss", "settings"], ...rows], "rrrrrrl"),
+    "",
+    ...savedSummary(saved),
+  );
+}

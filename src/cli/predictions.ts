@@ -1,0 +1,51 @@
+import { InputError } from "../errors";
+import type { Explanation } from "../model/explanation";
+import type { Prediction } from "../predict/tasks";
+import { printable } from "../printable";
+import { STDIN } from "../sources/input";
+import { csvLine } from "./csv";
+import { paint, paintLabel, signed } from "./style";
+
+/** Gives a prediction's lines of output. */
+export type Formatter = (prediction: Prediction) => string;
+
+function explanationLines({ reasons, rest, intercept, adjustment }: Explanation, score: number): string {
+  const line = (value: number, group: string, what: string): string =>
+    `  ${paint(value > 0 ? "red" : "green", signed(value).padStart(7))}  ${paint("dim", group.padEnd(10))}  ${printable(what.slice(0, 100))}\n`;
+  return [
+    ...reasons.map(({ contribution, group, feature }) => line(contribution, group, feature)),
+    line(rest, "", "all other features"),
+    line(intercept, "", "intercept"),
+    adjustment === 0 ? "" : line(adjustment, "", "no known evidence, or a correction of this message"),
+    line(score, "", "= score"),
+  ].join("");
+}
+
+export const asText: Formatter = ({ source, label, probability, score, explanation }) => {
+  const line = `${paintLabel(label)}\t${probability.toFixed(4)}${source === STDIN ? "" : `\t${printable(source)}`}\n`;
+  return explanation ? line + explanationLines(explanation, score) : line;
+};
+
+/** A table's rows come back whole; other messages get a column for their source. */
+export function asCsv(): Formatter {
+  let header: string[] | undefined;
+  return ({ source, row, label, probability, score }) => {
+    const own = row ?? { header: ["source"], cells: [source] };
+    const isFirst = header === undefined;
+    header ??= own.header;
+    if (own.header !== header && own.header.join() !== header.join()) {
+      throw new InputError(
+        `${source}: its columns are not those of the messages before it; run predict --csv on one kind of table at a time`,
+      );
+    }
+    const names = header;
+    const added = ["verdict", "probability", "score"].map((name) =>
+      isFirst && names.includes(name) ? `spamml_${name}` : name,
+    );
+    const cells = names.map((_, at) => own.cells[at] ?? "");
+    return (
+      (isFirst ? csvLine([...names, ...added]) : "") +
+      csvLine([...cells, label, probability.toFixed(6), score.toFixed(4)])
+    );
+  };
+}
