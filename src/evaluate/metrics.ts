@@ -1,4 +1,4 @@
-import { LOGISTIC } from "../learn/problem";
+import { logLoss } from "../learn/problem";
 import type { Label } from "../model/verdict";
 
 /** A tested message. */
@@ -89,7 +89,7 @@ export function measure(outcomes: Outcome[]): Metrics {
     auc: share(rocArea, spam * normal),
     averagePrecision: share(precisionArea, spam),
     logLoss: share(
-      outcomes.reduce((sum, { isSpam, score }) => sum + LOGISTIC.value(isSpam ? score : -score), 0),
+      outcomes.reduce((sum, { isSpam, score }) => sum + logLoss(isSpam ? score : -score), 0),
       outcomes.length,
     ),
     truePositives,

@@ -23,6 +23,17 @@ export class TallyValues {
     return value < 1e300 ? value : this.workOut(tally);
   }
 
+  /** Looks up the columns from `from` to `to` in two short loops, so that their cache misses overlap. */
+  gather(columns: Int32Array, from: number, to: number, out: Float64Array): void {
+    const { tallyOf } = this.columns;
+    const { values } = this;
+    for (let at = from; at < to; at++) out[at] = columns[at] < 0 ? 0 : tallyOf[columns[at]];
+    for (let at = from; at < to; at++) {
+      const tally = out[at] | 0;
+      out[at] = values[tally] < 1e300 ? values[tally] : this.workOut(tally);
+    }
+  }
+
   private workOut(tally: number): number {
     const { spam, normal } = this.columns.tallies;
     this.values[tally] = this.formula(spam[tally], normal[tally]);

@@ -117,14 +117,14 @@ export class Vectorizer {
     const keepsUnknown = this.settings.tokens === "raw" && base.of(0) !== 0;
     lookUp(this.known.buckets, rows.buckets, from, to, this.found);
     const entry = keepKnown(this.found, from, to, columns, origins, first, keepsUnknown);
-    const { tallyOf } = this.known;
+    base.gather(columns, first, entry, values);
     const weak = this.votes.length > 0 ? WEAK_RATIO : 0;
     let sum = 0;
     let squares = 0;
     for (let at = first; at < entry; at++) {
-      const value = base.of(columns[at] < 0 ? 0 : tallyOf[columns[at]]);
+      const value = values[at];
       const magnitude = Math.abs(value);
-      values[at] = magnitude * Number(magnitude > weak);
+      values[at] = magnitude * +(magnitude > weak);
       sum += value;
       squares += value * value;
     }

@@ -1,5 +1,5 @@
 import { minimize } from "./lbfgs";
-import { LOGISTIC } from "./problem";
+import { logLoss, sigmoid } from "./problem";
 import { dot } from "./vectors";
 
 /** The log-odds of a raw score are `slope * score + offset`. */
@@ -20,8 +20,8 @@ export async function calibrate(scores: Float64Array, isSpam: Uint8Array): Promi
     scores.forEach((score, at) => {
       const logOdds = (slope * score) / spread + offset;
       const target = targets[isSpam[at]];
-      const error = target * LOGISTIC.slope(logOdds) - (1 - target) * LOGISTIC.slope(-logOdds);
-      value += target * LOGISTIC.value(logOdds) + (1 - target) * LOGISTIC.value(-logOdds);
+      const error = sigmoid(logOdds) - target;
+      value += target * logLoss(logOdds) + (1 - target) * logLoss(-logOdds);
       gradient[0] += (error * score) / spread;
       gradient[1] += error;
     });

@@ -12,35 +12,48 @@ export interface Design {
   multiply(weights: Float64Array, out: Float64Array): Promise<void>;
   /** `out` = Xᵀ `coefficients` */
   multiplyTransposed(coefficients: Float64Array, out: Float64Array): Promise<void>;
+  /** `out` = X Xᵀ `coefficients`, where that is quicker than the two products one after the other. */
+  multiplyBoth?(coefficients: Float64Array, out: Float64Array): Promise<void>;
   /** Valid until the next call. */
   row(row: number): SparseRow;
 }
 
-/** A loss, as a function of the margin: the score, with its sign flipped for a negative example. */
-export interface Loss {
-  value(margin: number): number;
-  slope(margin: number): number;
-}
+/**
+ * Gives the summed loss of some margins, and replaces each by the loss's slope there.
+ * A margin is a score, with its sign flipped for a negative example.
+ */
+export type Loss = (margins: Float64Array) => number;
 
 export const sigmoid = (score: number): number => 1 / (1 + Math.exp(-score));
 
 export const logit = (probability: number): number => Math.log(probability / (1 - probability));
 
-export const LOGISTIC: Loss = {
-  value: (margin) => {
+export const logLoss = (margin: number): number => Math.max(0, -margin) + Math.log1p(Math.exp(-Math.abs(margin)));
+
+export const LOGISTIC: Loss = (margins) => {
+  let sum = 0;
+  for (let at = 0; at < margins.length; at++) {
+    const margin = margins[at];
     const tail = Math.exp(-Math.abs(margin));
     // For most rows the series is exact to the last bits, and far quicker.
-    return (
-      Math.max(0, -margin) + (tail < 1e-3 ? tail * (1 - tail * (1 / 2 - tail * (1 / 3 - tail / 4))) : Math.log1p(tail))
-    );
-  },
-  slope: (margin) => -sigmoid(-margin),
+    sum +=
+      tail < 1e-3 && margin > 0
+        ? tail * (1 - tail * (1 / 2 - tail * (1 / 3 - tail / 4)))
+        : Math.max(0, -margin) + Math.log1p(tail);
+    margins[at] = -(margin > 0 ? tail : 1) / (1 + tail);
+  }
+  return sum;
 };
 
 /** Unlike the plain hinge it has a gradient everywhere. LIBLINEAR's SVM uses it too. */
-export const SQUARED_HINGE: Loss = {
-  value: (margin) => (margin < 1 ? (1 - margin) ** 2 : 0),
-  slope: (margin) => (margin < 1 ? 2 * (margin - 1) : 0),
+export const SQUARED_HINGE: Loss = (margins) => {
+  let sum = 0;
+  for (let at = 0; at < margins.length; at++) {
+    const shortfall = Math.max(0, 1 - margins[at]);
+    sum += shortfall * shortfall;
+    margins[at] = -2 * shortfall;
+  }
+  return sum;
 };
 
 /** Minimise the sum of the losses, plus `l2 * |w|² / 2`, plus `l1 * |w|₁`. The intercept is not penalised. */
@@ -73,12 +86,9 @@ export interface Solution extends Linear {
 /** The summed loss at `products + intercept`. Each row's derivative goes into `slopes`. */
 export function sumLoss(problem: Problem, products: Float64Array, intercept: number, slopes: Float64Array): number {
   const { loss, signs } = problem;
-  let sum = 0;
-  for (let row = 0; row < signs.length; row++) {
-    const margin = signs[row] * (products[row] + intercept);
-    sum += loss.value(margin);
-    slopes[row] = signs[row] * loss.slope(margin);
-  }
+  for (let row = 0; row < signs.length; row++) slopes[row] = signs[row] * (products[row] + intercept);
+  const sum = loss(slopes);
+  for (let row = 0; row < signs.length; row++) slopes[row] *= signs[row];
   return sum;
 }
 

@@ -76,6 +76,7 @@ export async function descend(problem: Problem, descent: Descent): Promise<Solut
   const order = Int32Array.from({ length: rows }, (_, row) => row);
   const random = randomNumbers(descent.seed);
   const firstRate = descent.step / (1 + meanSquaredLength(problem));
+  const margin = new Float64Array(1);
   let intercept = 0;
   for (let pass = 0; pass < descent.iterations && Number.isFinite(intercept); pass++) {
     shuffle(order, random);
@@ -85,8 +86,9 @@ export async function descend(problem: Problem, descent: Descent): Promise<Solut
       const sign = signs[order[at]];
       // A row far longer than the typical one would overshoot, and under a squared loss never come back.
       const length = 1 + dot(row.values.subarray(0, row.length), row.values);
-      const slope =
-        sign * loss.slope(sign * (lazy.product(row) + intercept)) * Math.min(1, descent.step / (rate * length));
+      margin[0] = sign * (lazy.product(row) + intercept);
+      loss(margin);
+      const slope = sign * margin[0] * Math.min(1, descent.step / (rate * length));
       lazy.step(row, rate, slope);
       intercept -= rate * slope;
     }

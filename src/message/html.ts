@@ -1,6 +1,6 @@
 import type { Tokenizer, TokenizerCallbacks } from "htmlparser2";
 import { MAX_TEXT_LENGTH } from "./limits";
-import { type Message, noteDisguise } from "./message";
+import { emptyMessage, type Message, noteDisguise } from "./message";
 import {
   applyStyle,
   attributeStyle,
@@ -189,4 +189,16 @@ export function readHtml(html: string, message: Message): string {
   reader.tokenizer.write(html);
   reader.tokenizer.end();
   return reader.text;
+}
+
+const EVERY_CONSTRUCT = `<!DOCTYPE html><?xml x?><![CDATA[x]]><![if x]><HTML><title>t &amp; t</title><style>.a,p>b{color:#fff;background:red}</style>
+<script>a<b</script><body bgcolor=white text='#000' class="a" id = b hidden><p style="font-size:1em;display:block;visibility:visible;opacity:1;font:9px x;height:1px;left:0;color:rgb(1,2,3)">a<!-- c -->b<b>c</b >d
+<a href=http://x/?a=1&b&amp;c title="&lt;&#65;" / >&nbsp;&eacute;&notit;&copy &#x41;&#65 & < <3</a></x></ ></><br/><font size=1 color=#fff>h</font><textarea>x</textarea><li><li>\u2019`;
+
+/**
+ * For a thread that is about to read much mail. V8 compiles the tokenizer again each time that it meets a construct
+ * for the first time, a dozen times in all; showing it every one first saves most of that.
+ */
+export function primeHtmlReader(): void {
+  for (let round = 0; round < 8; round++) readHtml(EVERY_CONSTRUCT, emptyMessage());
 }

@@ -2,24 +2,15 @@ import type { ByClass, Columns } from "../features/columns";
 import { columnCount } from "../features/columns";
 import { sharedDoubles } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
-import { baseValues, Role } from "../features/tally-values";
+
 import { voteCount } from "../features/vectorizer";
 import type { Design, SparseRow } from "../learn/problem";
-import { sumOfMagnitudes } from "../learn/vectors";
+import { addScaled, multiplyDense, multiplyDenseTransposed, sumOfMagnitudes } from "../learn/vectors";
 import { locator, type Selection } from "./corpus";
 import type { TrainPool } from "./read";
 import type { Block, ShardStep, SharedMatrix } from "./shard";
 
-const byClass = <T>(make: (role: Role) => T): ByClass<T> => ({ spam: make(Role.spam), normal: make(Role.normal) });
-
-function columnValues(columns: Columns, settings: FeatureSettings, role: Role): Float64Array {
-  const { tallyOf, boosts } = columns;
-  const base = baseValues(columns, settings, role);
-  const values = sharedDoubles(tallyOf.length);
-  for (let column = 0; column < values.length; column++)
-    values[column] = Math.abs(base.of(tallyOf[column])) * (boosts ? boosts[column] : 1);
-  return values;
-}
+const byClass = <T>(make: () => T): ByClass<T> => ({ spam: make(), normal: make() });
 
 function largest(values: Float64Array | Uint32Array): number {
   let most = 0;
@@ -61,7 +52,7 @@ export class ThreadedMatrix implements Design {
       votes: sharedDoubles(this.rows * this.voteColumns),
       byRow: sharedDoubles(this.rows),
       byColumn: sharedDoubles(this.sparseColumns),
-      values: byClass((role) => columnValues(columns, settings, role)),
+      values: byClass(() => sharedDoubles(this.sparseColumns)),
       sums: Array.from({ length: lanes }, () => byClass(() => sharedDoubles(this.sparseColumns))),
       scaledWeights: byClass(() => sharedDoubles(this.sparseColumns)),
     };
@@ -91,31 +82,38 @@ export class ThreadedMatrix implements Design {
   }
 
   async multiply(weights: Float64Array, out: Float64Array): Promise<void> {
-    const { byColumn, byRow, votes } = this.shared;
-    byColumn.set(weights.subarray(0, this.sparseColumns));
-    await this.step("scaleWeights");
-    await this.step("multiply");
-    for (let row = 0, at = 0; row < this.rows; row++) {
-      let product = byRow[row];
-      for (let vote = 0; vote < this.voteColumns; vote++) product += votes[at++] * weights[this.sparseColumns + vote];
-      out[row] = product;
-    }
+    this.shared.byColumn.set(weights.subarray(0, this.sparseColumns));
+    await this.step(["scaleWeights"]);
+    await this.gatherRows(weights.subarray(this.sparseColumns), out);
   }
 
   async multiplyTransposed(coefficients: Float64Array, out: Float64Array): Promise<void> {
-    const { byRow, votes } = this.shared;
-    byRow.set(coefficients);
+    await this.scatterRows(coefficients, out.subarray(this.sparseColumns));
+    await this.step(["addUpSums"]);
+    out.set(this.shared.byColumn);
+  }
+
+  async multiplyBoth(coefficients: Float64Array, out: Float64Array): Promise<void> {
+    const voteWeights = new Float64Array(this.voteColumns);
+    await this.scatterRows(coefficients, voteWeights);
+    await this.step(["addUpSums", "scaleWeights"]);
+    await this.gatherRows(voteWeights, out);
+  }
+
+  private async gatherRows(voteWeights: Float64Array, out: Float64Array): Promise<void> {
+    const threads = this.step(["multiply"]);
+    multiplyDense(this.shared.votes, voteWeights, out);
+    await threads;
+    addScaled(out, 1, this.shared.byRow);
+  }
+
+  private async scatterRows(coefficients: Float64Array, voteSums: Float64Array): Promise<void> {
+    this.shared.byRow.set(coefficients);
     // No sum can pass this bound, so at this grain every sum fits a double's 53 bits.
     const bound = Math.max(2 ** -900, sumOfMagnitudes(coefficients) * this.largestTerm);
-    const grain = 2 ** (Math.ceil(Math.log2(bound)) - 51);
-    await this.step("multiplyTransposed", grain);
-    await this.step("addUpSums");
-    out.set(this.shared.byColumn);
-    out.fill(0, this.sparseColumns);
-    for (let row = 0, at = 0; row < this.rows; row++) {
-      for (let vote = 0; vote < this.voteColumns; vote++)
-        out[this.sparseColumns + vote] += votes[at++] * coefficients[row];
-    }
+    const threads = this.step(["multiplyTransposed"], 2 ** (Math.ceil(Math.log2(bound)) - 51));
+    multiplyDenseTransposed(this.shared.votes, coefficients, voteSums);
+    await threads;
   }
 
   row(position: number): SparseRow {
@@ -145,8 +143,8 @@ export class ThreadedMatrix implements Design {
     return current;
   }
 
-  private async step(name: ShardStep, grain?: number): Promise<void> {
-    await this.onEachLane((lane) => this.pool.runOn(lane, "step", name, grain));
+  private async step(names: ShardStep[], grain?: number): Promise<void> {
+    await this.onEachLane((lane) => this.pool.runOn(lane, "step", names, grain));
   }
 
   private onEachLane<T>(task: (lane: number) => Promise<T>): Promise<T[]> {

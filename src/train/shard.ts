@@ -1,9 +1,8 @@
 import type { ByClass, Columns } from "../features/columns";
 import { type Rows, sharedWords } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
-import { Role } from "../features/tally-values";
+import { baseValues, Role, type TallyValues } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
-import { addScaled } from "../learn/vectors";
 
 /** Some rows of a corpus, and which of them a fit uses. */
 export interface Block {
@@ -68,7 +67,7 @@ export function toColumns(block: Block, vectorizer: Vectorizer, matrix: SharedMa
       for (const end = ends[group]; entry < end; entry++) {
         if (counts && rows.counts) counts[length] = rows.counts[origins[entry]];
         buckets[length] = columns[entry];
-        length += Number(values[entry] !== 0);
+        length += +(values[entry] !== 0);
       }
       starts[row * groups + group + 1] = length;
     }
@@ -117,12 +116,29 @@ function scatterRow({ buckets, counts }: Rows, from: number, to: number, amount:
   else for (let at = from; at < to; at++) sums[buckets[at]] += amount * counts[at];
 }
 
+function fillValues(
+  { tallyOf, boosts }: Columns,
+  base: TallyValues,
+  out: Float64Array,
+  from: number,
+  to: number,
+): void {
+  for (let column = from; column < to; column++)
+    out[column] = Math.abs(base.of(tallyOf[column])) * (boosts ? boosts[column] : 1);
+}
+
 function multiplyEach(a: Float64Array, b: Float64Array, out: Float64Array, from: number, to: number): void {
   for (let at = from; at < to; at++) out[at] = a[at] * b[at];
 }
 
-function addProducts(a: Float64Array, b: Float64Array, out: Float64Array, from: number, to: number): void {
-  for (let at = from; at < to; at++) out[at] += a[at] * b[at];
+function moveSums(sums: Float64Array, out: Float64Array, from: number, to: number): void {
+  for (let at = from; at < to; at++) out[at] += sums[at];
+  sums.fill(0, from, to);
+}
+
+function moveProducts(sums: Float64Array, values: Float64Array, out: Float64Array, from: number, to: number): void {
+  for (let at = from; at < to; at++) out[at] += sums[at] * values[at];
+  sums.fill(0, from, to);
 }
 
 const KINDS = ["spam", "normal"] as const;
@@ -140,6 +156,9 @@ export class Shard {
     inPlace: boolean,
   ) {
     const vectorizer = new Vectorizer(columns, settings);
+    const [from, to] = this.columnShare();
+    for (const kind of KINDS)
+      fillValues(columns, baseValues(columns, settings, Role[kind]), matrix.values[kind], from, to);
     this.blocks = blocks.map((block) => toColumns(block, vectorizer, matrix, inPlace));
   }
 
@@ -156,10 +175,8 @@ export class Shard {
     const [from, to] = this.columnShare();
     byColumn.fill(0, from, to);
     for (const kind of KINDS) {
-      const [total, ...others] = sums.map((one) => one[kind].subarray(from, to));
-      for (const other of others) addScaled(total, 1, other);
-      addProducts(sums[0][kind], values[kind], byColumn, from, to);
-      for (const part of [total, ...others]) part.fill(0);
+      for (const other of sums.slice(1)) moveSums(other[kind], sums[0][kind], from, to);
+      moveProducts(sums[0][kind], values[kind], byColumn, from, to);
     }
   }
 

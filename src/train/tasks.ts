@@ -77,7 +77,7 @@ export class TrainTasks {
     return this.#shard.blocks;
   }
 
-  step(name: ShardStep, grain = 0): void {
-    this.#shard?.[name](grain);
+  step(names: ShardStep[], grain = 0): void {
+    for (const name of names) this.#shard?.[name](grain);
   }
 }
