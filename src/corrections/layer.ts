@@ -1,5 +1,7 @@
-import { bucketSet } from "../features/bucket-set";
+import { bucketSet, lookUp } from "../features/bucket-set";
 import { bucketCount } from "../features/settings";
+import { inverseFrequencies } from "../features/tally-values";
+import { dot } from "../learn/vectors";
 import { CORRECTION_MARGIN } from "../model/classifier";
 import type { Corrections, Model } from "../model/model";
 import { Scorer } from "../model/scorer";
@@ -8,6 +10,10 @@ import { quantize } from "../model/weights";
 import type { Lesson } from "./journal";
 
 const PASSES = 3;
+/** For each training message of the other class that has a feature. */
+const RESISTANCE = 3;
+/** Caps the step for a message that has little of its own to move. */
+const LEAST_REACH = 0.3;
 /** A smaller weight is dropped: all of them together move a score by less than this. */
 const LEAST_WEIGHT = 0.002;
 
@@ -18,25 +24,70 @@ function identitiesOf(lessons: Lesson[], isSpam: boolean): Float64Array {
   ).sort();
 }
 
-/** Passive-aggressive steps: each is the least change that puts its message past the margin. */
+/**
+ * How freely each of a lesson's features may move. One that the other class uses is held back, since moving it would
+ * take that class along; what is new or already on the lesson's side does the work.
+ */
+function freedoms({ columns }: Model, { rows, isSpam }: Lesson): Float32Array {
+  const others = columns.tallies[isSpam ? "normal" : "spam"];
+  const found = new Int32Array(rows.buckets.length);
+  lookUp(columns.buckets, rows.buckets, 0, found.length, found);
+  const freedom = new Float32Array(found.length);
+  for (let at = 0; at < found.length; at++)
+    freedom[at] = found[at] < 0 ? 1 : 1 / (1 + RESISTANCE * others[columns.tallyOf[found[at]]]);
+  return freedom;
+}
+
+/** Takes out whatever would move a class's average training message toward the other class. */
+function undoSwing({ columns }: Model, weights: Float32Array): void {
+  const moved = bucketsAbove(weights, Number.MIN_VALUE);
+  const found = new Int32Array(moved.length);
+  lookUp(columns.buckets, moved, 0, moved.length, found);
+  const rarities = inverseFrequencies(columns);
+  for (const [counts, side] of [
+    [columns.tallies.spam, 1],
+    [columns.tallies.normal, -1],
+  ] as const) {
+    const average = new Float64Array(found).map((column) =>
+      column < 0 ? 0 : counts[columns.tallyOf[column]] * rarities.of(columns.tallyOf[column]),
+    );
+    const swing = average.reduce((sum, value, at) => sum + value * weights[moved[at]], 0);
+    if (side * swing >= 0) continue;
+    const share = swing / dot(average, average);
+    for (let at = 0; at < moved.length; at++) weights[moved[at]] -= share * average[at];
+  }
+}
+
+function bucketsAbove(weights: Float32Array, least: number): Uint32Array {
+  const kept: number[] = [];
+  for (let bucket = 0; bucket < weights.length; bucket++) if (Math.abs(weights[bucket]) >= least) kept.push(bucket);
+  return Uint32Array.from(kept);
+}
+
+/** Passive-aggressive steps: each is the least change that puts its message past the margin, up to a limit. */
 function fitLayer(model: Model, lessons: Lesson[]): Float32Array {
   const scorer = new Scorer(model);
   const { low, high } = finiteCuts(model.decision);
   const weights = new Float32Array(lessons.length > 0 ? bucketCount(model.settings) : 0);
-  const examples = lessons.map(({ rows, isSpam }) => ({
-    buckets: rows.buckets,
-    values: scorer.rarityVector(rows, 0),
-    sign: isSpam ? 1 : -1,
-    wanted: (isSpam ? high + CORRECTION_MARGIN : low - CORRECTION_MARGIN) - scorer.trainedScore(rows, 0),
+  const examples = lessons.map((lesson) => ({
+    lesson,
+    values: scorer.rarityVector(lesson.rows, 0),
+    wanted: (lesson.isSpam ? high + CORRECTION_MARGIN : low - CORRECTION_MARGIN) - scorer.trainedScore(lesson.rows, 0),
   }));
   for (let pass = 0; pass < PASSES; pass++) {
-    for (const { buckets, values, sign, wanted } of examples) {
+    for (const { lesson, values, wanted } of examples) {
+      const { buckets } = lesson.rows;
       let shortfall = wanted;
       for (let at = 0; at < values.length; at++) shortfall -= weights[buckets[at]] * values[at];
-      if (sign * shortfall <= 0) continue;
-      for (let at = 0; at < values.length; at++) weights[buckets[at]] += shortfall * values[at];
+      if (lesson.isSpam ? shortfall <= 0 : shortfall >= 0) continue;
+      const freedom = freedoms(model, lesson);
+      let reach = 0;
+      for (let at = 0; at < values.length; at++) reach += freedom[at] * values[at] ** 2;
+      const step = shortfall / Math.max(reach, LEAST_REACH);
+      for (let at = 0; at < values.length; at++) weights[buckets[at]] += step * freedom[at] * values[at];
     }
   }
+  undoSwing(model, weights);
   return weights;
 }
 
@@ -46,9 +97,7 @@ function fitLayer(model: Model, lessons: Lesson[]): Float32Array {
  */
 export function fitCorrections(model: Model, lessons: Lesson[], unfitted: Lesson[]): Corrections {
   const dense = fitLayer(model, unfitted);
-  const kept: number[] = [];
-  for (let bucket = 0; bucket < dense.length; bucket++) if (Math.abs(dense[bucket]) >= LEAST_WEIGHT) kept.push(bucket);
-  const buckets = Uint32Array.from(kept);
+  const buckets = bucketsAbove(dense, LEAST_WEIGHT);
   return {
     identities: { spam: identitiesOf(lessons, true), normal: identitiesOf(lessons, false) },
     buckets: bucketSet(buckets, bucketCount(model.settings)),

@@ -17,10 +17,18 @@ export interface Columns {
   messages: ByClass;
   /** With `standardize`, one over each column's standard deviation. */
   boosts?: Float32Array;
+  /** How much of a training message is left out of the counts for its own vector. Usually all of it. */
+  leftOut?: number;
 }
 
 /** Features seen in only one message help a little, and are most of a model. They are kept only up to this size. */
 const SMALL_MODEL = 300_000;
+/**
+ * A handful of messages share little but common letters. With one left out, those lean to the other class,
+ * and the model would learn everything backwards. So a little of the message stays in.
+ */
+export const PARTLY_LEFT_OUT = 0.85;
+const TINY_SET = 16;
 const DIRECT = 256;
 
 /** The buckets that at least `least` messages have; undefined as soon as there are more than `most`. */
@@ -83,7 +91,12 @@ export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, s
     bucketsSeen(counts, 2) ??
     new Uint32Array(0);
   const buckets = settings.tokens === "vocabulary" ? commonestInSpam(seen, counts.spam, settings.features) : seen;
-  return { buckets: bucketSet(buckets, bucketCount(settings)), ...numberTallies(buckets, counts), messages };
+  return {
+    buckets: bucketSet(buckets, bucketCount(settings)),
+    ...numberTallies(buckets, counts),
+    messages,
+    leftOut: messages.spam + messages.normal < TINY_SET ? PARTLY_LEFT_OUT : 1,
+  };
 }
 
 export const columnCount = (columns: Columns): number => columns.tallyOf.length;

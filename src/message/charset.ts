@@ -54,7 +54,12 @@ export function wideEncoding(bytes: Buffer): string | undefined {
 
 function isDamaged(text: string): boolean {
   const foreign = text.length - text.replace(/[^\0-\x7f]/g, "").length;
-  return (text.length - text.replaceAll("\ufffd", "").length) * 8 > foreign;
+  return (text.length - text.replaceAll("\ufffd", "").length) * 4 > foreign;
+}
+
+/** UTF-8, but for a stray byte or two. */
+export function isNearlyUtf8(bytes: Buffer): boolean {
+  return isUtf8(bytes) || !isDamaged(bytes.toString());
 }
 
 function decodeDeclared(bytes: Buffer, label: string): string | undefined {

@@ -1,12 +1,13 @@
 import { addHtml, addPlainText, finishText } from "./body";
 import { decoderFor, decodeText, wideEncoding } from "./charset";
 import { fieldValue, readHeaderBlock } from "./header-block";
+import { decodeHeaderText } from "./header-text";
 import { MAX_DEPTH, MAX_MESSAGE_BYTES, pastLimit } from "./limits";
 import { emptyMessage, type Header, type Message } from "./message";
-import { decodeEncodedWords, type Part, type PartBudget, parseParts, simplePart } from "./mime";
+import { type Part, type PartBudget, parseParts, simplePart } from "./mime";
 
 const MAX_ATTACHMENTS = 100;
-const MAX_DECODED_FIELD = 20_000;
+
 /** Each forwarded mail is scanned anew, so deeper ones are named but not opened. */
 const MAX_FORWARDED_BYTES = 2 * MAX_MESSAGE_BYTES;
 
@@ -30,12 +31,6 @@ export function asWireBytes(bytes: Buffer): Buffer {
 
 function firstCharset(part: Part): string {
   return part.parameters.charset ?? (part.children.length > 0 ? firstCharset(part.children[0]) : "");
-}
-
-function decodeField({ name, value }: Header, charset: string): Header {
-  if (!/=\?|[^\t\n\r -~]/.test(value)) return { name, value };
-  const bytes = Buffer.from(value.slice(0, MAX_DECODED_FIELD), "latin1");
-  return { name, value: decodeEncodedWords(decodeText(bytes, charset).replace(/\r?\n/g, "")) };
 }
 
 function partText(part: Part): string {
@@ -93,7 +88,7 @@ async function openMail(bytes: Buffer, reading: Reading): Promise<{ headers: Hea
   const body = bytes.subarray(bodyStart);
   const root = (reading.useFastPath && simplePart(fields, body)) || (await parseParts(fields, body, reading));
   const charset = firstCharset(root);
-  const headers = fields.map((field) => decodeField(field, charset));
+  const headers = fields.map(({ name, value }) => ({ name, value: decodeHeaderText(value, charset) }));
   return { headers, subject: fieldValue(headers, "subject").replace(FILTER_TAG, ""), root };
 }
 

@@ -1,4 +1,5 @@
 import { errorCode } from "../errors";
+import { decodeHeaderText } from "./header-text";
 import { MAX_DEPTH, MAX_PARTS, pastLimit } from "./limits";
 import type { Header } from "./message";
 import { decodeTransfer } from "./transfer-encoding";
@@ -52,10 +53,6 @@ const DASH = 0x2d;
 /** Where each part's body lies in the mail. */
 type Bodies = Map<MimeNode, { start: number; end: number }>;
 
-export function decodeEncodedWords(value: string): string {
-  return value.includes("=?") ? loadPostalMime().decodeWords(value) : value;
-}
-
 function holdsText(type: string): boolean {
   return /^(text|message|multipart)\b/.test(type) || !type.includes("/");
 }
@@ -87,7 +84,7 @@ function toPart(node: MimeNode, bytes: Buffer, bodies: Bodies, budget: PartBudge
   return {
     type,
     parameters: params,
-    filename: decodeEncodedWords(disposition.params.filename ?? params.name ?? ""),
+    filename: decodeHeaderText(Buffer.from(disposition.params.filename ?? params.name ?? "").toString("latin1"), ""),
     isAttachment: disposition.value === "attachment",
     content:
       body && holdsText(type)

@@ -19,13 +19,12 @@ function decodeQuotedPrintable(bytes: Buffer): Buffer {
 
 const hexValue = (code: number): number => (code & 15) + (code > 64 ? 9 : 0);
 
-/** Node stops at the first padding, but some mailers encode a part in several pieces. */
+/** Node stops at the first padding, but some mailers encode a part in several pieces. A list's footer is no such piece. */
 function decodeBase64(bytes: Buffer): Buffer {
-  const pieces = bytes
-    .toString("latin1")
-    .replace(/[^a-z\d+/=]+/gi, "")
-    .split(/=+/, 100_000);
-  return Buffer.concat(pieces.map((piece) => Buffer.from(piece, "base64")));
+  const pieces = bytes.toString("latin1").split(/=+/, 100_000);
+  const footer = pieces.findIndex((piece, at) => at > 0 && /[^a-z\d+/\r\n]/i.test(piece));
+  const encoded = footer < 0 ? pieces : pieces.slice(0, footer);
+  return Buffer.concat(encoded.map((piece) => Buffer.from(piece.replace(/[^a-z\d+/]+/gi, ""), "base64")));
 }
 
 export function decodeTransfer(bytes: Buffer, encoding: string): Buffer {

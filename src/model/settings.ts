@@ -128,7 +128,8 @@ export function resolveSettings(asked: Choices = {}): Settings {
     penalty: "l2",
     regularization: 0,
     iterations: choices.optimizer === "sgd" ? 20 : 500,
-    step: 2,
+    // A squared loss overshoots at a quarter of the step that the logistic one bears.
+    step: choices.algorithm === "svm" ? 0.5 : 2,
     smoothing: 0.1,
     seed: DEFAULT_SEED,
     ...choices,

@@ -1,14 +1,14 @@
 const SPAM_WORDS = /^(?:spam|junk)$/;
 const NORMAL_WORDS = /^(?:ham|normal|legit|legitimate|(?:not|non|no)[ _-]?spam)$/;
-const YES = /^(?:\+?1(?:[.,]0+)?|true|yes|wahr|vrai|verdadero)$/;
-const NO = /^(?:(?:0|-1)(?:[.,]0+)?|false|no|falsch|faux|falso)$/;
+const YES = /^(?:true|yes|wahr|vrai|verdadero)$/;
+const NO = /^(?:false|no|falsch|faux|falso)$/;
 
 export function tidyLabel(cell: string): string {
   return cell
+    .normalize("NFKC")
     .trim()
     .toLowerCase()
-    .normalize("NFC")
-    .replace(/^(?:__label__|')/, "");
+    .replace(/^(?:__label__|')|\.$/g, "");
 }
 
 /** Reads "spam", "ham" and their kin, which mean the same in any file. */
@@ -20,7 +20,8 @@ export function labelWord(cell: string): boolean | undefined {
 /** Reads 1 and 0, true and false, yes and no. */
 export function labelFlag(cell: string): boolean | undefined {
   const label = tidyLabel(cell);
-  return YES.test(label) ? true : NO.test(label) ? false : undefined;
+  const number = label === "" ? Number.NaN : Number(label.replace(",", "."));
+  return number === 1 || YES.test(label) ? true : number === 0 || number === -1 || NO.test(label) ? false : undefined;
 }
 
 export type LabelReader = (cell: string) => boolean | undefined;

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { type Decode, decoderFor, decodeText } from "../message/charset";
+import { type Decode, decoderFor, decodeText, isNearlyUtf8 } from "../message/charset";
 import { guessCodePage, WESTERN } from "../message/guess-code-page";
 import { MAX_MESSAGE_BYTES, pastLimit } from "../message/limits";
 import { type Context, type Entry, skipped } from "./entry";
@@ -55,7 +55,7 @@ function splitAfterFeeds(bytes: Buffer): Buffer[] {
 /** Settles on a code page at the first bytes that are not UTF-8, and says which. */
 function legacyDecoder(bytes: Buffer, name: string, context: Context): Decode {
   const foreign = splitAfterFeeds(bytes).filter((line) => !isAscii(line));
-  const invalid = foreign.filter((line) => !isUtf8(line));
+  const invalid = foreign.filter((line) => !isNearlyUtf8(line));
   const page = guessCodePage(Buffer.concat(invalid));
   const decode = decoderFor(page) ?? decodeText;
   // Files get joined, and so mix encodings; but a short line of Chinese can be valid UTF-8 by chance.
@@ -65,7 +65,7 @@ function legacyDecoder(bytes: Buffer, name: string, context: Context): Decode {
   if (!isMixed) return decode;
   return (piece) =>
     splitAfterFeeds(piece)
-      .map((line) => (isUtf8(line) ? line.toString() : decode(line)))
+      .map((line) => (isNearlyUtf8(line) ? line.toString() : decode(line)))
       .join("");
 }
 

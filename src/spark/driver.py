@@ -124,7 +124,9 @@ def fit(spark: SparkSession, vectors: RDD[bytes], messages: int, settings: Setti
         maxIter=settings["iterations"],
         tol=TOLERANCE,
     ).fit(table.coalesce(examples.getNumPartitions()))
-    return np.append(model.coefficients.toArray(), model.intercept).astype("<f8").tobytes(), model.summary.totalIterations
+    return np.append(model.coefficients.toArray(), model.intercept).astype(
+        "<f8"
+    ).tobytes(), model.summary.totalIterations
 
 
 def train(spark: SparkSession, job: Job, folder: Path) -> Result:
@@ -162,7 +164,9 @@ def tell_failure(failure: Exception) -> None:
         tell(error=NO_NODE if NO_NODE in text else text, isInput=True)
         return
     causes = re.findall(r"(?:Error|Exception): (.+)", text)
-    is_setup = re.search("master url|No FileSystem for scheme|masters are unresponsive|stopped SparkContext", text, re.I)
+    is_setup = re.search(
+        "master url|No FileSystem for scheme|masters are unresponsive|stopped SparkContext", text, re.I
+    )
     tell(error=(causes[-1] if causes else text.strip().split("\n")[0])[:400], isInput=bool(is_setup))
 
 

@@ -56,7 +56,9 @@ class FileSystem:
 
     def matches(self, url: str) -> list[tuple[str, bool]]:
         """Each match, and whether it is a folder."""
-        found = [self.files.getFileStatus(self.path(url))] if self.exists(url) else self.files.globStatus(self.path(url))
+        found = (
+            [self.files.getFileStatus(self.path(url))] if self.exists(url) else self.files.globStatus(self.path(url))
+        )
         return [(status.getPath().toString(), status.isDirectory()) for status in found or []]
 
     def head(self, url: str) -> bytes:
@@ -123,6 +125,8 @@ def read_source(spark: SparkSession, source: Source, origin: int, node: str) -> 
 
     return {
         "a folder": [read_folder(url) for url, is_folder in matches if is_folder],
-        "one message a line": [runs_of_lines(spark, {**head, "url": url}) for url in files if forms.get(url) == b"lines"],
+        "one message a line": [
+            runs_of_lines(spark, {**head, "url": url}) for url in files if forms.get(url) == b"lines"
+        ],
         "whole files": [whole_files(spark, whole, head, False)] if whole else [],
     }

@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { type Columns, chooseColumns, columnCount } from "../features/columns";
+import { type Columns, chooseColumns, columnCount, PARTLY_LEFT_OUT } from "../features/columns";
 import { sharedWords } from "../features/rows";
 import { bucketCount, type FeatureSettings } from "../features/settings";
 import { fitBayes } from "../learn/bayes";
@@ -7,7 +7,7 @@ import { solveSmooth } from "../learn/objective";
 import { solveSparse } from "../learn/owlqn";
 import { type Design, type Linear, LOGISTIC, type Problem, type Solution, SQUARED_HINGE } from "../learn/problem";
 import { descend } from "../learn/sgd";
-import { sumOfMagnitudes } from "../learn/vectors";
+import { sum, sumOfMagnitudes } from "../learn/vectors";
 import type { Model } from "../model/model";
 import type { Settings } from "../model/settings";
 import { quantize } from "../model/weights";
@@ -19,6 +19,9 @@ import { columnStatistics } from "./statistics";
 /** Going further changes no error count of the default recipe; the others are flatter near their optimum. */
 const toleranceFor = ({ weighting, penalty }: Settings): number =>
   weighting === "ratio" && penalty === "l2" ? 1e-3 : 1e-5;
+
+/** Up to here, messages may have so little in common that the votes come out backwards. */
+const SMALL_SET = 200;
 
 export interface Fit extends Solution {
   columns: Columns;
@@ -89,9 +92,15 @@ export async function fit(
 ): Promise<Fit> {
   const selection = select(corpus, messages);
   const columns = await findColumns(corpus, selection, settings, pool);
-  const design = await ThreadedMatrix.build(pool, selection, columns, settings, options.inPlace ?? false);
   const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
-  const solution = await solve(design, signs, settings, options.progress);
+  const mayRetry = signs.length < SMALL_SET && settings.weighting === "ratio";
+  const solveWith = async (known: Columns): Promise<Solution> => {
+    const design = await ThreadedMatrix.build(pool, selection, known, settings, options.inPlace === true && !mayRetry);
+    return solve(design, signs, settings, options.progress);
+  };
+  let solution = await solveWith(columns);
+  const isBackwards = mayRetry && sum(solution.weights.subarray(columnCount(columns))) <= 0;
+  if (isBackwards) solution = await solveWith({ ...columns, leftOut: PARTLY_LEFT_OUT });
   if (solution.outcome === "diverged" || !(sumOfMagnitudes(solution.weights) + Math.abs(solution.intercept) < 1e25)) {
     const wayOut = settings.optimizer === "sgd" ? "lower --step, or use --optimizer lbfgs" : "change --regularization";
     throw new InputError(`training diverged, so no model was written; ${wayOut}`);

@@ -130,7 +130,9 @@ export async function openDelimited(input: Input, context: Context): Promise<Tab
     }
   }
   const { delimiter } = dialect;
-  return { form: NAMES[delimiter] ?? `separated by "${delimiter}"`, delimiter, rows: rows() };
+  // The words of a text are cells that have spilled.
+  const header = delimiter === " " && !given ? ["label", "text"] : undefined;
+  return { header, form: NAMES[delimiter] ?? `separated by "${delimiter}"`, delimiter, rows: rows() };
 }
 
 export function unclosedQuote(name: string, row: number): InputError {

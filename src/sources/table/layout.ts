@@ -93,7 +93,10 @@ function findStart(rows: Row[], options: ReadOptions): { header?: number; data: 
     const namesFlags =
       column >= 0 && nearlyAll(rows.slice(labelled + 1), ({ cells }) => labelFlag(cells[column] ?? "") !== undefined);
     const data = labelled + Number(namesFlags);
-    return { header: data > 0 && filledCount(top[data - 1]) > 1 ? data - 1 : undefined, data };
+    const isFull = data > 0 && filledCount(top[data - 1]) > 1;
+    // A sentence is no column name, so that row is a message whose label is amiss.
+    if (isFull && top[data - 1].some((cell) => cell.trim().split(/\s+/).length > 3)) return { data: data - 1 };
+    return { header: isFull ? data - 1 : undefined, data };
   }
   const first = Math.max(0, isWide ? top.findIndex((cells) => filledCount(cells) > 1) : 0);
   return looksLikeNames(top[first], rows.slice(first + 1)) ? { header: first, data: first + 1 } : { data: first };

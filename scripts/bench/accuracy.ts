@@ -1,0 +1,129 @@
+import type { Metrics } from "../../src/evaluate/metrics";
+import { errorCount } from "../../src/evaluate/tune";
+import { type Mail, save, saveByClass } from "./corpus";
+import { cost, has, inTurns, printTable, sh } from "./shell";
+import { bogofilter, classify, crossValidate, fastText, metricsOf, spamml, type Tool, trainAndTest } from "./tools";
+
+const ERROR_HEADER = ["errors", "normal lost", "spam missed", "1-AUC, %"];
+const errorCells = (metrics: Metrics): (string | number)[] => [
+  errorCount(metrics),
+  metrics.falsePositives,
+  metrics.falseNegatives,
+  (100 * (1 - metrics.auc)).toFixed(3),
+];
+const rivals = (): Tool[] => [spamml(), ...(has("bogofilter") ? [bogofilter(0.5)] : [])];
+
+export function peers(mails: Mail[]): void {
+  const tools = [
+    ...rivals().flatMap((tool) => (tool.name === "spamml" ? tool : [tool, bogofilter(0.99)])),
+    ...(has("fasttext") ? [fastText] : []),
+  ];
+  printTable(
+    "Errors in five folds",
+    ["tool", ...ERROR_HEADER],
+    tools.map((tool) => [tool.name, ...errorCells(crossValidate(tool, mails))]),
+  );
+  const timed = tools.filter(({ name }) => !name.endsWith("0.99"));
+  saveByClass(mails);
+  save("test", mails);
+  for (const tool of timed) tool.prepare?.(mails, mails);
+  const [trainTimes, classifyTimes] = (["train", "classify"] as const).map((job) =>
+    inTurns(
+      timed.map((tool) => tool[job]),
+      3,
+    ),
+  );
+  const rows = timed.map((tool, at) => [
+    tool.name.split(",")[0],
+    trainTimes[at].toFixed(2),
+    cost(tool.train).mebibytes.toFixed(0),
+    classifyTimes[at].toFixed(2),
+    cost(tool.classify).mebibytes.toFixed(0),
+  ]);
+  printTable("Time and peak memory on the whole corpus", ["tool", "train, s", "MiB", "classify, s", "MiB"], rows);
+}
+
+const VARIANTS = [
+  "",
+  "--algorithm svm",
+  "--algorithm bayes",
+  "--optimizer sgd",
+  "--penalty l1",
+  "--weighting tfidf --normalize",
+  "--recipe hashing",
+  "--recipe vocabulary",
+];
+
+export function recipes(mails: Mail[]): void {
+  const rows = VARIANTS.map((flags) => {
+    const metrics = crossValidate(spamml(flags), mails);
+    return [
+      flags ? `\`${flags}\`` : "the defaults",
+      `${(100 * metrics.accuracy).toFixed(2)}%`,
+      ...errorCells(metrics),
+      metrics.logLoss.toFixed(4),
+    ];
+  });
+  printTable("Recipes and learners, in five folds", ["settings", "accuracy", ...ERROR_HEADER, "log-loss"], rows);
+}
+
+/** When the first relay took it. Spammers forge the Date header. */
+function arrival({ bytes }: Mail): number {
+  return Date.parse(/^Received:[^;]*;\s*([^\n(]*)/im.exec(bytes.toString("latin1", 0, 4000))?.[1] ?? "");
+}
+
+export function growth(mails: Mail[]): void {
+  const tools = rivals();
+  const rate = (judged: ReturnType<typeof classify>): string => {
+    const { accuracy, falsePositiveRate } = metricsOf(judged);
+    return `${(100 * (1 - accuracy)).toFixed(1)}% / ${(100 * falsePositiveRate).toFixed(1)}%`;
+  };
+  const rows = [20, 100, 500].map((size) => {
+    const draws = [0, 1, 2, 3, 4].map((draw) => mails.slice(draw * size, (draw + 1) * size));
+    return [
+      `${size} mails`,
+      ...tools.map((tool) => rate(draws.flatMap((train) => trainAndTest(tool, train, mails.slice(-1000))))),
+    ];
+  });
+  // The classes were collected over different months, so each is cut at its own date.
+  const byAge = [true, false].map((spam) =>
+    mails.filter((mail) => mail.isSpam === spam && arrival(mail)).sort((a, b) => arrival(a) - arrival(b)),
+  );
+  const [older, newer] = [
+    byAge.flatMap((own) => own.slice(0, 0.7 * own.length)),
+    byAge.flatMap((own) => own.slice(0.7 * own.length)),
+  ];
+  rows.push(["the older 70%, tested on the newer", ...tools.map((tool) => rate(trainAndTest(tool, older, newer)))]);
+  printTable(
+    "Errors / normal mail lost, with little or old training mail",
+    ["trained on", ...tools.map(({ name }) => name)],
+    rows,
+  );
+}
+
+const DAYS = 18;
+
+/** Trains on a tenth, then each day classifies a twentieth and learns from its mistakes. Gives all the errors. */
+export function replay(tool: Tool, mails: Mail[], isCorrected: boolean): number {
+  const edge = (day: number): number => Math.round(mails.length * (0.1 + (0.9 * day) / DAYS));
+  saveByClass(mails.slice(0, edge(0)));
+  sh(tool.train);
+  let errors = 0;
+  for (let day = 0; day < DAYS; day++) {
+    const mistakes = classify(tool, mails.slice(edge(day), edge(day + 1))).filter(
+      ({ isSpam, isFlagged }) => isSpam !== isFlagged,
+    );
+    errors += mistakes.length;
+    saveByClass(mistakes);
+    for (const side of ["spam", "normal"] as const) {
+      if (isCorrected && tool.correct && mistakes.some(({ isSpam }) => isSpam === (side === "spam")))
+        sh(tool.correct(side));
+    }
+  }
+  return errors;
+}
+
+export function corrections(mails: Mail[]): void {
+  const rows = rivals().map((tool) => [tool.name, replay(tool, mails, false), replay(tool, mails, true)]);
+  printTable("Errors over 18 days", ["tool", "never corrected", "corrected daily"], rows);
+}

@@ -1,0 +1,34 @@
+// `npm run bench [-- PART...]` prints the tables of docs/benchmarks.md.
+import { availableParallelism, cpus } from "node:os";
+import { corrections, growth, peers, recipes } from "./accuracy";
+import { loadMails, type Mail } from "./corpus";
+import { has } from "./shell";
+import { spamd } from "./spamd";
+import { awkward, million, speed } from "./speed";
+
+const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
+  peers,
+  speed,
+  recipes,
+  growth,
+  corrections,
+  spamd,
+  million,
+  awkward,
+};
+
+async function main(asked: string[]): Promise<number> {
+  const names = asked.includes("all") ? Object.keys(PARTS) : asked.length > 0 ? asked : ["peers"];
+  const usage = `The parts are ${Object.keys(PARTS).join(", ")}, or all: npm run bench -- speed spamd`;
+  if (!names.every((name) => Object.hasOwn(PARTS, name)) || !has("/usr/bin/time", "time")) {
+    console.log(usage);
+    return 2;
+  }
+  console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}\n`);
+  const mails = loadMails();
+  for (const name of names) await PARTS[name](mails);
+  if (asked.length === 0) console.log(usage);
+  return 0;
+}
+
+void main(process.argv.slice(2)).then((code) => process.exit(code));

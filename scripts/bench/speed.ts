@@ -1,0 +1,119 @@
+import { statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { randomNumbers } from "../../src/learn/random";
+import { type Mail, multiplied, save, saveByClass } from "./corpus";
+import { cost, HOME, inTurns, NODE, printTable, SPAMML, seconds, sh } from "./shell";
+import { spamml } from "./tools";
+
+const ratio = ([ours, theirs]: number[]): string =>
+  `${(ours / theirs).toFixed(2)} (${ours.toFixed(3)} s / ${theirs.toFixed(3)} s)`;
+const { train, classify } = spamml();
+const predictOne = (model: string): string => `${SPAMML} predict -m ${model} < spam/0000001`;
+
+export function speed(mails: Mail[]): void {
+  saveByClass(mails);
+  const workers = inTurns([`${train} --workers 2`, `${train} --workers 1`], 5);
+  const rows = [
+    ["train, two workers / one", ratio(workers)],
+    ["the model's file", `${(statSync(join(HOME, "model.json")).size / 1e6).toFixed(2)} MB`],
+    ["one predict / `node -e 0`", ratio(inTurns([predictOne("model.json"), `${NODE} -e 0`], 31))],
+  ];
+  save(
+    "lessons",
+    multiplied(mails, 2)
+      .slice(mails.length)
+      .filter(({ isSpam }) => isSpam)
+      .concat(mails.filter(({ isSpam }) => isSpam)),
+  );
+  save(
+    "others",
+    multiplied(
+      mails.filter(({ isSpam }) => !isSpam),
+      2,
+    ).slice(-1208),
+  );
+  sh(
+    `cp model.json taught.json && ${SPAMML} learn --spam lessons -m taught.json && ${SPAMML} learn --normal others -m taught.json`,
+  );
+  rows.push([
+    "one predict, 5,000 corrections / none",
+    ratio(inTurns([predictOne("taught.json"), predictOne("model.json")], 31)),
+  ]);
+  save("moved", multiplied(mails.filter(({ isSpam }) => isSpam).slice(0, 25), 3).slice(25));
+  const fifty = `ls moved | xargs -P 50 -I @ ${SPAMML} learn --spam moved/@ -m taught.json`;
+  rows.push(["50 more `learn` at once, until the last is done", `${seconds(fifty).toFixed(1)} s`]);
+
+  const tenfold = multiplied(mails, 10);
+  save("test", mails);
+  const once = cost(classify);
+  save("test", tenfold);
+  rows.push([
+    "predict's memory, ten times the mail / once",
+    `${cost(classify).mebibytes.toFixed(0)} MiB / ${once.mebibytes.toFixed(0)} MiB`,
+  ]);
+  saveByClass(tenfold);
+  const large = cost(train);
+  rows.push([
+    "train, ten times the mail / once",
+    `${ratio([large.seconds, workers[0]])}, ${large.mebibytes.toFixed(0)} MiB`,
+  ]);
+  printTable("Speed", ["work", "measured"], rows);
+}
+
+/** Texts of about a hundred characters, cut from the corpus's bodies at random. */
+export function million(mails: Mail[]): void {
+  const random = randomNumbers(11);
+  for (const side of ["spam", "normal"]) {
+    const own = mails.filter(({ isSpam }) => isSpam === (side === "spam"));
+    const words = own.flatMap(
+      ({ bytes }) => bytes.toString("latin1", bytes.indexOf("\n\n")).match(/(?<=\s)[\w,.!$']{1,12}(?=\s)/g) ?? [],
+    );
+    const phrase = (): string => {
+      const start = Math.floor(random() * words.length);
+      return words.slice(start, start + 6).join(" ");
+    };
+    writeFileSync(
+      join(HOME, `${side}.txt`),
+      Array.from({ length: 500_000 }, () => `${phrase()} ${phrase()} ${phrase()}\n`).join(""),
+    );
+  }
+  const jobs = { train: "train spam.txt normal.txt", predict: "predict spam.txt normal.txt" };
+  const rows = Object.entries(jobs).map(([name, job]) => {
+    const taken = cost(`${SPAMML} ${job} -m million.json`);
+    return [name, taken.seconds.toFixed(0), taken.mebibytes.toFixed(0)];
+  });
+  printTable(
+    `A million short messages (${Math.round(statSync(join(HOME, "spam.txt")).size / 500_000)} bytes each)`,
+    ["work", "s", "MiB"],
+    rows,
+  );
+}
+
+const AWKWARD = {
+  "no space": "a",
+  "`<`": "<",
+  "`a@`": "a@",
+  digits: "1",
+  "nested tags": "<b><i style=color:red>",
+  "open comments": "<!--",
+  accents: "e\u0301\u0316",
+  "encoded words": "=?x?Q?",
+};
+
+/** Linear time shows as a ratio of at most 8. */
+export function awkward(): void {
+  const rows = Object.entries(AWKWARD).map(([name, unit]) => {
+    const times = [8, 1].map((megabytes) => {
+      const run = unit.repeat((megabytes * 1e6) / Buffer.byteLength(unit));
+      const parts = ["html", "plain"].map((type) => `--b\nContent-Type: text/${type}\n\n${run}\n`).join("");
+      writeFileSync(
+        join(HOME, "awkward.eml"),
+        `Subject: ${run.slice(0, 1e5)}\nContent-Type: multipart/mixed; boundary=b\n\n${parts}--b--\n`,
+      );
+      writeFileSync(join(HOME, "awkward.txt"), run);
+      return seconds(`${SPAMML} predict -m starter awkward.eml awkward.txt`);
+    });
+    return [name, ratio(times)];
+  });
+  printTable("Awkward input, as HTML, as plain mail and as a line", ["input", "8 MB / 1 MB"], rows);
+}
