@@ -1,6 +1,7 @@
 // `npm run bench [-- PART...]` prints the tables of docs/benchmarks.md.
 import { availableParallelism, cpus } from "node:os";
 import { corrections, growth, peers, recipes } from "./accuracy";
+import { spark } from "./cluster";
 import { loadMails, type Mail } from "./corpus";
 import { has } from "./shell";
 import { spamd } from "./spamd";
@@ -15,6 +16,7 @@ const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   spamd,
   million,
   awkward,
+  spark,
 };
 
 async function main(asked: string[]): Promise<number> {

@@ -13,7 +13,7 @@ const PASSES = 3;
 /** For each training message of the other class that has a feature. */
 const RESISTANCE = 3;
 /** Caps the step for a message that has little of its own to move. */
-const LEAST_REACH = 0.3;
+const LEAST_REACH = 0.6;
 /** A smaller weight is dropped: all of them together move a score by less than this. */
 const LEAST_WEIGHT = 0.002;
 
