@@ -1,7 +1,17 @@
 // Installs and builds whatever is missing or out of date. It needs nothing but Node, since it runs first.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -41,6 +51,22 @@ function sourceHash() {
   }
   return hash.digest("hex");
 }
+
+/**
+ * To prepare a git dependency under `npm install -g`, npm installs its scratch clone globally, as a link. It then unpacks
+ * the package through that link, and deletes the clone. A real folder in the link's place keeps the package.
+ * @returns {void}
+ */
+function undoScratchLink() {
+  const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: isInnerInstall } = process.env;
+  if (!prefix || isInnerInstall || !/git-clone[^/\\]*$/.test(process.cwd())) return;
+  const link = `${prefix}${process.platform === "win32" ? "" : "/lib"}/node_modules/spamml`;
+  if (!existsSync(link) || !lstatSync(link).isSymbolicLink() || realpathSync(link) !== realpathSync(".")) return;
+  unlinkSync(link);
+  mkdirSync(link);
+}
+
+undoScratchLink();
 
 // An installed package has no sources, and is built already.
 if (existsSync("src")) {

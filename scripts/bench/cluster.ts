@@ -22,9 +22,8 @@ function killDaemon({ pid, exitCode, signalCode }: ChildProcess): void {
 /** Kills the worker, its executor included, ten seconds into the fitting. */
 async function trainAndKill(command: string, worker: ChildProcess): Promise<void> {
   const training = spawn("sh", ["-c", command], { cwd: HOME, stdio: ["ignore", "ignore", "pipe"] });
-  let killing: Promise<void> | undefined;
   training.stderr.on("data", (text) => {
-    if (String(text).includes("fitting")) killing ??= sleep(10_000).then(() => killDaemon(worker));
+    if (String(text).includes("fitting")) setTimeout(() => killDaemon(worker), 10_000);
   });
   const [status] = await once(training, "close");
   if (status !== 0 || worker.signalCode === null)

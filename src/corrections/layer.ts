@@ -10,6 +10,7 @@ import { quantize } from "../model/weights";
 import type { Lesson } from "./journal";
 
 const PASSES = 3;
+const KEEPING_MARGIN = 1;
 /** For each training message of the other class that has a feature. */
 const RESISTANCE = 3;
 /** Caps the step for a message that has little of its own to move. */
@@ -69,11 +70,16 @@ function fitLayer(model: Model, lessons: Lesson[]): Float32Array {
   const scorer = new Scorer(model);
   const { low, high } = finiteCuts(model.decision);
   const weights = new Float32Array(lessons.length > 0 ? bucketCount(model.settings) : 0);
-  const examples = lessons.map((lesson) => ({
-    lesson,
-    values: scorer.rarityVector(lesson.rows, 0),
-    wanted: (lesson.isSpam ? high + CORRECTION_MARGIN : low - CORRECTION_MARGIN) - scorer.trainedScore(lesson.rows, 0),
-  }));
+  const examples = lessons.map((lesson) => {
+    const [sign, cut] = lesson.isSpam ? [1, high] : [-1, low];
+    const lead = sign * (scorer.trainedScore(lesson.rows, 0) - cut);
+    // A message that was judged rightly only has to stay so; pushing it further would only add noise.
+    return {
+      lesson,
+      values: scorer.rarityVector(lesson.rows, 0),
+      wanted: sign * ((lead > 0 ? KEEPING_MARGIN : CORRECTION_MARGIN) - lead),
+    };
+  });
   for (let pass = 0; pass < PASSES; pass++) {
     for (const { lesson, values, wanted } of examples) {
       const { buckets } = lesson.rows;
