@@ -27,14 +27,13 @@ function refusalOf(error: unknown, notify: SpamdSettings["notify"]): Refusal {
 function converse(socket: Socket, judge: Judge, { idleMs, allowTell, notify }: SpamdSettings): void {
   const reader = new RequestReader();
   let state: "reading" | "judging" | "answered" = "reading";
-  const deadline = setTimeout(() => socket.destroy(), IDLE_TIMES_A_REQUEST * idleMs);
+  const deadline = Date.now() + IDLE_TIMES_A_REQUEST * idleMs;
   const reply = (pieces: Buffer[]): void => {
     state = "answered";
     reader.body.release();
-    socket.cork();
-    for (const piece of pieces) socket.write(piece);
+
     // What the client still sends is read and dropped: closing on unread bytes would reset the connection, answer and all.
-    socket.end();
+    socket.end(Buffer.concat(pieces));
   };
   const refuse = (error: unknown): void => {
     const { status, message } = refusalOf(error, notify);
@@ -51,7 +50,7 @@ function converse(socket: Socket, judge: Judge, { idleMs, allowTell, notify }: S
       refuse(error);
     }
   };
-  socket.on("data", (chunk: Buffer) => advance(() => reader.push(chunk)));
+  socket.on("data", (chunk: Buffer) => (Date.now() > deadline ? socket.destroy() : advance(() => reader.push(chunk))));
   socket.on("end", () => (reader.hasBegun ? advance(() => reader.end()) : socket.end()));
   socket.setTimeout(idleMs).on("timeout", () => {
     if (state === "reading") refuse(new Refusal("EX_TIMEOUT", "the client was silent for too long"));
@@ -59,7 +58,6 @@ function converse(socket: Socket, judge: Judge, { idleMs, allowTell, notify }: S
   });
   socket.on("error", () => socket.destroy());
   socket.on("close", () => {
-    clearTimeout(deadline);
     if (state !== "judging") reader.body.release();
   });
 }

@@ -10,7 +10,19 @@ import { locator, type Selection } from "./corpus";
 import type { TrainPool } from "./read";
 import type { Block, ShardStep, SharedMatrix } from "./shard";
 
-const byClass = <T>(make: () => T): ByClass<T> => ({ spam: make(), normal: make() });
+const byClass = <T>(make: (isSpam: number) => T): ByClass<T> => ({ spam: make(1), normal: make(0) });
+
+/** Runs of neighbouring blocks, of about equal size. Neighbours are mostly of one class, which saves adding up sums. */
+function shareOut(blocks: Block[], lanes: number): Block[][] {
+  const total = blocks.reduce((sum, { rows }) => sum + rows.buckets.length, 1);
+  const shares = Array.from({ length: lanes }, (): Block[] => []);
+  let before = 0;
+  for (const block of blocks) {
+    shares[Math.floor((lanes * (before + block.rows.buckets.length / 2)) / total)].push(block);
+    before += block.rows.buckets.length;
+  }
+  return shares.filter((own) => own.length > 0);
+}
 
 function largest(values: Float64Array | Uint32Array): number {
   let most = 0;
@@ -31,7 +43,8 @@ export class ThreadedMatrix implements Design {
 
   private readonly shared: SharedMatrix;
 
-  private readonly blocks: Block[] = [];
+  private readonly shares: Block[][];
+  private blocks: Block[] = [];
   private readonly locate: ReturnType<typeof locator>;
   private largestTerm = 0;
   private readonly current: SparseRow = { length: 0, columns: new Int32Array(0), values: new Float64Array(0) };
@@ -46,14 +59,16 @@ export class ThreadedMatrix implements Design {
     this.sparseColumns = columnCount(columns);
     this.voteColumns = voteCount(settings);
     this.columns = this.sparseColumns + this.voteColumns;
-    const lanes = Math.min(pool.lanes, selection.blocks.length);
+    this.shares = shareOut(selection.blocks, pool.lanes);
     this.shared = {
       scales: sharedDoubles(this.rows * selection.blocks[0].rows.groups),
       votes: sharedDoubles(this.rows * this.voteColumns),
       byRow: sharedDoubles(this.rows),
       byColumn: sharedDoubles(this.sparseColumns),
       values: byClass(() => sharedDoubles(this.sparseColumns)),
-      sums: Array.from({ length: lanes }, () => byClass(() => sharedDoubles(this.sparseColumns))),
+      sums: this.shares.map((own) =>
+        byClass((isSpam) => sharedDoubles(own.some((block) => block.isSpam.includes(isSpam)) ? this.sparseColumns : 0)),
+      ),
       scaledWeights: byClass(() => sharedDoubles(this.sparseColumns)),
     };
     this.locate = locator(selection.blocks.map(({ rows }) => rows));
@@ -68,15 +83,15 @@ export class ThreadedMatrix implements Design {
     inPlace: boolean,
   ): Promise<ThreadedMatrix> {
     const matrix = new ThreadedMatrix(pool, selection, columns, settings);
-    const { shared, blocks } = matrix;
-    const { sums } = shared;
-    const shards = await matrix.onEachLane((lane) => {
-      const own = selection.blocks.filter((_, at) => at % sums.length === lane);
-      return pool.runOn(lane, "adoptShard", own, columns, settings, shared, lane, inPlace);
-    });
-    for (let at = 0; at < selection.blocks.length; at++)
-      blocks.push(shards[at % sums.length][Math.floor(at / sums.length)]);
-    const largestCount = blocks.reduce((most, { rows }) => Math.max(most, rows.counts ? largest(rows.counts) : 1), 1);
+    const { shared, shares } = matrix;
+    const shards = await matrix.onEachLane((lane) =>
+      pool.runOn(lane, "adoptShard", shares[lane], columns, settings, shared, lane, inPlace),
+    );
+    matrix.blocks = shards.flat();
+    const largestCount = matrix.blocks.reduce(
+      (most, { rows }) => Math.max(most, rows.counts ? largest(rows.counts) : 1),
+      1,
+    );
     matrix.largestTerm = largest(shared.scales) * largestCount;
     return matrix;
   }

@@ -23,7 +23,7 @@ export interface SharedMatrix {
   byColumn: Float64Array;
   /** Each column's value in a row of each class, before scaling. */
   values: ByClass<Float64Array>;
-  /** Each thread's part of the sums by column. They are zero between products. */
+  /** Each thread's part of the sums by column. They are zero between products, and empty for a class that it has no row of. */
   sums: ByClass<Float64Array>[];
   /** Each weight times the column's value for that class. */
   scaledWeights: ByClass<Float64Array>;
@@ -132,13 +132,17 @@ function multiplyEach(a: Float64Array, b: Float64Array, out: Float64Array, from:
 }
 
 function moveSums(sums: Float64Array, out: Float64Array, from: number, to: number): void {
-  for (let at = from; at < to; at++) out[at] += sums[at];
-  sums.fill(0, from, to);
+  for (let at = from; at < to; at++) {
+    out[at] += sums[at];
+    sums[at] = 0;
+  }
 }
 
 function moveProducts(sums: Float64Array, values: Float64Array, out: Float64Array, from: number, to: number): void {
-  for (let at = from; at < to; at++) out[at] += sums[at] * values[at];
-  sums.fill(0, from, to);
+  for (let at = from; at < to; at++) {
+    out[at] += sums[at] * values[at];
+    sums[at] = 0;
+  }
 }
 
 const KINDS = ["spam", "normal"] as const;
@@ -175,8 +179,9 @@ export class Shard {
     const [from, to] = this.columnShare();
     byColumn.fill(0, from, to);
     for (const kind of KINDS) {
-      for (const other of sums.slice(1)) moveSums(other[kind], sums[0][kind], from, to);
-      moveProducts(sums[0][kind], values[kind], byColumn, from, to);
+      const [total, ...others] = sums.map((own) => own[kind]).filter(({ length }) => length > 0);
+      for (const other of others) moveSums(other, total, from, to);
+      moveProducts(total, values[kind], byColumn, from, to);
     }
   }
 
