@@ -1,5 +1,6 @@
 import type { Metrics } from "../../src/evaluate/metrics";
 import { errorCount } from "../../src/evaluate/tune";
+import { randomNumbers, shuffle } from "../../src/learn/random";
 import { type Mail, save, saveByClass } from "./corpus";
 import { cost, has, inTurns, printTable, sh } from "./shell";
 import { bogofilter, classify, crossValidate, fastText, metricsOf, spamml, type Tool, trainAndTest } from "./tools";
@@ -104,7 +105,7 @@ export function growth(mails: Mail[]): void {
 const DAYS = 18;
 
 /** Trains on a tenth, then each day classifies a twentieth and learns from its mistakes. Gives all the errors. */
-export function replay(tool: Tool, mails: Mail[], isCorrected: boolean): number {
+export function replay(tool: Tool, mails: Mail[]): number {
   const edge = (day: number): number => Math.round(mails.length * (0.1 + (0.9 * day) / DAYS));
   saveByClass(mails.slice(0, edge(0)));
   sh(tool.train);
@@ -116,14 +117,22 @@ export function replay(tool: Tool, mails: Mail[], isCorrected: boolean): number 
     errors += mistakes.length;
     saveByClass(mistakes);
     for (const side of ["spam", "normal"] as const) {
-      if (isCorrected && tool.correct && mistakes.some(({ isSpam }) => isSpam === (side === "spam")))
-        sh(tool.correct(side));
+      if (tool.correct && mistakes.some(({ isSpam }) => isSpam === (side === "spam"))) sh(tool.correct(side));
     }
   }
   return errors;
 }
 
+/** One order of the mail is too few to go by: the counts differ by ten from one to the next. */
 export function corrections(mails: Mail[]): void {
-  const rows = rivals().map((tool) => [tool.name, replay(tool, mails, false), replay(tool, mails, true)]);
-  printTable("Errors over 18 days", ["tool", "never corrected", "corrected daily"], rows);
+  const orders = [0, 1, 2, 3, 4].map((seed) => {
+    const order = [...mails];
+    if (seed > 0) shuffle(order, randomNumbers(seed));
+    return order;
+  });
+  const rows = rivals().map((tool) => {
+    const errors = orders.map((order) => replay(tool, order));
+    return [tool.name, errors.join(", "), errors.reduce((sum, count) => sum + count) / orders.length];
+  });
+  printTable("Errors over 18 days, corrected daily", ["tool", "in five orders of the mail", "mean"], rows);
 }

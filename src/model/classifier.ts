@@ -7,7 +7,7 @@ import { Scorer } from "./scorer";
 import { finiteCuts, type Verdict, verdictOf } from "./verdict";
 
 /** How far past the threshold a corrected message is put. */
-export const CORRECTION_MARGIN = 3;
+export const CORRECTION_MARGIN = 4;
 
 function includes(ascending: Float64Array, value: number): boolean {
   let low = 0;

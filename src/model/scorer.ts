@@ -9,6 +9,8 @@ import { weightAt } from "./weights";
 
 /** How far below the threshold a message with no known evidence stays. */
 const UNKNOWN_MARGIN = 2;
+/** Keeps a group of one or two features from counting as much as a full one. */
+const RARITY_DAMPING = 100;
 
 /** Scores rows of buckets with a model. */
 export class Scorer {
@@ -87,13 +89,23 @@ export class Scorer {
     const { rarities } = this;
     const columns = this.positionsIn(buckets, rows, row);
     const values = new Float32Array(columns.length);
-    let squares = 0;
-    for (let at = 0; at < values.length; at++) {
-      values[at] = rarities.of(columns[at] < 0 ? 0 : tallyOf[columns[at]]);
-      squares += values[at] ** 2;
+    let allSquares = 0;
+    let at = 0;
+    for (const [group, { emphasis }] of this.vectorizer.groups.entries()) {
+      const from = at;
+      const to = from + rows.starts[row * rows.groups + group + 1] - rows.starts[row * rows.groups + group];
+      let squares = 0;
+      for (; at < to; at++) {
+        values[at] = rarities.of(columns[at] < 0 ? 0 : tallyOf[columns[at]]);
+        squares += values[at] * values[at];
+      }
+      // Or a long body would drown the headers, which say most of whether two mails are alike.
+      const scale = emphasis / Math.sqrt(squares + RARITY_DAMPING);
+      for (let entry = from; entry < to; entry++) values[entry] *= scale;
+      allSquares += squares * scale * scale;
     }
-    const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
-    for (let at = 0; at < values.length; at++) values[at] *= scale;
+    const toUnit = allSquares > 0 ? 1 / Math.sqrt(allSquares) : 0;
+    for (let entry = 0; entry < values.length; entry++) values[entry] *= toUnit;
     return values;
   }
 
