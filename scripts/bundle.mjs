@@ -17,6 +17,7 @@ const ENTRIES = {
 /** Of these packages only a part is used. @type {Record<string, string>} */
 const USED_EXPORTS = {
   htmlparser2: "{ Tokenizer }",
+  "entities/decode": "{ decodeHTML, decodeHTMLAttribute }",
   "postal-mime": "{ default }",
   chalk: "{ Chalk }",
 };

@@ -1,4 +1,4 @@
-import { readHtml } from "./html";
+import { readHtml } from "./html/reader";
 import { MAX_TEXT_LENGTH } from "./limits";
 import { emptyMessage, joinTexts, type Message } from "./message";
 

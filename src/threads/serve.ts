@@ -1,12 +1,12 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { errorText } from "../errors";
-import { primeHtmlReader } from "../message/html";
+
 import { perform, type Reply, type Request } from "./pool";
 
 /** The worker thread's side of a pool. */
 export function serveTasks<Setup>(Tasks: new (setup: Setup) => object): void {
   const tasks = new Tasks(workerData);
-  primeHtmlReader();
+
   const reply = (answer: Reply): void => parentPort?.postMessage(answer);
   let turn = Promise.resolve();
   parentPort?.on("message", (request: Request) => {
