@@ -23,7 +23,7 @@ class Lane {
     this.close();
     this.pool = new Pool({ script: "serve-worker.js", tasks: ServeTasks, setup: undefined, size: 1 });
     this.adopted = undefined;
-    if (this.isThread) this.pool.start();
+    if (this.isThread) void this.pool.start();
     return this.pool;
   }
 

@@ -34,6 +34,37 @@ export const BATCH_BYTES = 2 * CHUNK_BYTES;
 const ENTRY_BYTES = 200;
 const MAX_WORKER_FILE_BYTES = 2 ** 20;
 
+class Batcher {
+  private batch: Found[] = [];
+  private size = 0;
+
+  get isEmpty(): boolean {
+    return this.batch.length === 0;
+  }
+
+  /** Says whether the batch is now full. */
+  add(entry: Entry, origin: number): boolean {
+    this.batch.push(Object.assign(entry, { origin }));
+    this.size += entrySize(entry) + ENTRY_BYTES;
+    return this.size >= BATCH_BYTES;
+  }
+
+  /** Yields each batch that fills up. What has come through a pipe must not wait for more. */
+  async *addStream(stream: AsyncIterable<Entry[]>, origin: number, isPipe: boolean): AsyncGenerator<Found[]> {
+    for await (const entries of stream) {
+      for (const entry of entries) if (this.add(entry, origin)) yield this.take();
+      if (isPipe && !this.isEmpty) yield this.take();
+    }
+  }
+
+  take(): Found[] {
+    const { batch } = this;
+    this.batch = [];
+    this.size = 0;
+    return batch;
+  }
+}
+
 /** Reads sources in order, as batches of a size worth sending to another thread. */
 export class SourceReader implements Supply {
   readonly reports: SourceReport[];
@@ -51,26 +82,19 @@ export class SourceReader implements Supply {
   }
 
   async *batches(): AsyncGenerator<Found[]> {
-    let batch: Found[] = [];
-    let size = 0;
+    const batcher = new Batcher();
     for (const [origin, { places }] of this.listings.entries()) {
       for (const place of places) {
-        for await (const entries of this.read(place, origin)) {
-          for (const entry of entries) {
-            batch.push(Object.assign(entry, { origin }));
-            size += entrySize(entry) + ENTRY_BYTES;
-            if (size < BATCH_BYTES) continue;
-            yield batch;
-            [batch, size] = [[], 0];
-          }
-          // What has come through a pipe must not wait for more.
-          if (batch.length === 0 || place.size > 0 || place.problem) continue;
-          yield batch;
-          [batch, size] = [[], 0];
+        const read = this.read(place, origin);
+        // Most places are small files, which are not worth an `await` each.
+        if ("kind" in read) {
+          if (batcher.add(read, origin)) yield batcher.take();
+          continue;
         }
+        yield* batcher.addStream(read, origin, place.size === 0);
       }
     }
-    if (batch.length > 0) yield batch;
+    if (!batcher.isEmpty) yield batcher.take();
   }
 
   private expect(places: Place[]): void {
@@ -90,15 +114,15 @@ export class SourceReader implements Supply {
     };
   }
 
-  private read(place: Place, origin: number): Iterable<Entry[]> | AsyncIterable<Entry[]> {
+  private read(place: Place, origin: number): Entry | AsyncIterable<Entry[]> {
     const { path, size, placement, problem } = place;
     const { side } = this.reports[origin];
     const isSpam = place.isSpam ?? (side === "spam" ? true : side === "normal" ? false : undefined);
-    if (problem) return [[skipped(path, problem)]];
+    if (problem) return skipped(path, problem);
     const isStreamed = size > MAX_WORKER_FILE_BYTES || path.endsWith(".gz") || this.settings.options.format === "table";
     if (placement === "named" || path === STDIN || isStreamed) return this.stream({ ...place, isSpam }, origin);
     this.bytesRead += size;
-    return [[{ kind: "file", source: path, size, isSingle: placement === "single", isSpam }]];
+    return { kind: "file", source: path, size, isSingle: placement === "single", isSpam };
   }
 
   private async *stream({ path, placement, isSpam }: Place, origin: number): AsyncGenerator<Entry[]> {
@@ -115,7 +139,10 @@ export class SourceReader implements Supply {
           context.describe("a label index");
           const places = await readLabelIndex(path, input, context);
           this.expect(places);
-          for (const place of places) yield* this.read(place, origin);
+          for (const place of places) {
+            const read = this.read(place, origin);
+            yield* "kind" in read ? [[read]] : read;
+          }
           return;
         }
       }

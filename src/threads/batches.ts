@@ -8,7 +8,7 @@ const BATCHES_A_LANE = 4;
 
 interface Lanes {
   lanes: number;
-  start(): void;
+  start(): Promise<unknown>;
 }
 
 /**
@@ -24,16 +24,13 @@ export async function processBatches<Result>(
   const underWay: Promise<void>[] = [];
   let last: Promise<void> = Promise.resolve();
   let size = 0;
-  const start = (): void => {
-    tuneForShortRuns();
-    pool.start();
-  };
+
   try {
     for await (const batch of reader.batches()) {
       for (const entry of batch) size += entrySize(entry);
       // One message is one thread's work, however large it is.
       const isSeveral = batch.length > 1 || underWay.length > 0;
-      if (isSeveral && Math.max(size, reader.totalBytes) > TINY_BYTES) start();
+      if (isSeveral && Math.max(size, reader.totalBytes) > TINY_BYTES) void pool.start().then(tuneForShortRuns);
       const result = work(batch);
       const { bytesRead } = reader;
       last = last.then(async () => consume(await result, bytesRead));

@@ -24,12 +24,14 @@ export function availableCores(): number {
 /** One worker thread. It answers in the order asked. */
 class Thread {
   readonly waiting: { resolve(result: unknown): void; reject(error: Error): void }[] = [];
+  readonly online: Promise<void>;
   private readonly worker: Worker;
   private failure: Error | undefined;
 
   constructor(script: string, setup: unknown) {
     const threads: typeof import("node:worker_threads") = require("node:worker_threads");
     this.worker = new threads.Worker(packageFile("dist", script), { workerData: setup });
+    this.online = new Promise((resolve) => this.worker.once("online", resolve));
     this.worker.on("message", (reply: Reply) => {
       const caller = this.waiting.shift();
       if ("result" in reply) caller?.resolve(reply.result);
@@ -90,10 +92,13 @@ export class Pool<T extends Tasks<T>, Setup = undefined> {
     return this.threads.some((thread) => thread.hasFailed);
   }
 
-  start(): void {
-    if (this.threads.length > 0) return;
-    const { script, setup, size = availableCores() } = this.settings;
-    this.threads = Array.from({ length: size }, () => new Thread(script, setup));
+  /** Tasks may be given at once; the promise says when all the threads have booted. */
+  start(): Promise<unknown> {
+    if (this.threads.length === 0) {
+      const { script, setup, size = availableCores() } = this.settings;
+      this.threads = Array.from({ length: size }, () => new Thread(script, setup));
+    }
+    return Promise.all(this.threads.map(({ online }) => online));
   }
 
   runOn<Name extends keyof T & string>(

@@ -6,7 +6,7 @@ const FLAGS = [
   "--max-inlined-bytecode-size=150",
   "--max-inlined-bytecode-size-cumulative=200",
   "--interrupt-budget=250000",
-  "--min-semi-space-size=16",
+  "--semi-space-growth-factor=16",
   "--no-parallel-scavenge",
 ];
 
@@ -18,6 +18,7 @@ export function allowEngineTuning(): void {
   isAllowed = process.versions.v8.startsWith("11.");
 }
 
+/** Call it once the threads have booted: with other flags, V8 rejects the stored bytecode of Node's own modules. */
 export function tuneForShortRuns(): void {
   if (!isAllowed) return;
   isAllowed = false;

@@ -1,6 +1,6 @@
 import type { ByClass } from "../features/columns";
 import type { Rows } from "../features/rows";
-import type { Block } from "./shard";
+import type { Block } from "./block";
 
 /** Labelled messages, as features only. They are numbered through the blocks, from 0. */
 export interface Corpus {

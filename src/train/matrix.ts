@@ -6,9 +6,10 @@ import type { FeatureSettings } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
 import type { Design, SparseRow } from "../learn/problem";
 import { addScaled, multiplyDense, multiplyDenseTransposed, sumOfMagnitudes } from "../learn/vectors";
+import type { Block, SharedMatrix } from "./block";
 import { locator, type Selection } from "./corpus";
 import type { TrainPool } from "./read";
-import type { Block, ShardStep, SharedMatrix } from "./shard";
+import type { ShardStep } from "./shard";
 
 const byClass = <T>(make: (isSpam: number) => T): ByClass<T> => ({ spam: make(1), normal: make(0) });
 

@@ -7,7 +7,8 @@ import { excerptOf, type Message } from "../message/message";
 import type { ReadOptions } from "../sources/entry";
 import { forEachMessage, type Remarks } from "../sources/messages";
 import type { Found } from "../sources/reader";
-import { type Block, countBuckets, Shard, type ShardStep } from "./shard";
+import { type Block, countBuckets } from "./block";
+import { Shard, type ShardStep } from "./shard";
 
 /** Enough to show a message to the user again. */
 export interface Note {
