@@ -71,6 +71,14 @@ const byteSize: Parser<number> = (text) => {
 
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
+/** The groups of the help that get their options from more than one place. */
+export const HEADINGS = {
+  reading: "Reading (only where it cannot be told):",
+  sources: "More sources (each may be repeated):",
+  verdicts: "Verdicts:",
+  cluster: "Cluster (more spark-submit options go after --):",
+};
+
 export function addGroup(command: Command, heading: string, ...options: Option[]): void {
   for (const option of options) command.addOption(option.helpGroup(heading));
 }
@@ -97,7 +105,7 @@ export const workersOption = (): Option =>
 export function addReading(command: Command): void {
   addGroup(
     command,
-    "Reading (only where it cannot be told):",
+    HEADINGS.reading,
     choice("--format <form>", FORMATS),
     option("--encoding <name>", "such as windows-1251 or gbk"),
     option("--text-column <column>", "by name, or by number from 1"),
@@ -109,7 +117,7 @@ export function addSources(command: Command): void {
   command.argument("[sources...]", "SPAM NORMAL, or one LABELLED table, index or folder");
   addGroup(
     command,
-    "More sources (each may be repeated):",
+    HEADINGS.sources,
     option("--spam <path>", "a file, folder or glob of spam", repeated),
     option("--normal <path>", "the same, of normal messages (or --ham)", repeated),
     option("--ham <path>", "", repeated).hideHelp(),
@@ -118,7 +126,7 @@ export function addSources(command: Command): void {
   addReading(command);
   addGroup(
     command,
-    "Reading (only where it cannot be told):",
+    HEADINGS.reading,
     option("--label-column <column>", "by name, or by number from 1"),
     option("--spam-label <value>", "the label that means spam"),
     option("--dir <folder>", "where a label index's files are"),
@@ -165,7 +173,7 @@ export function addLearner(command: Command): void {
 export function addDecision(command: Command): void {
   addGroup(
     command,
-    "Verdicts:",
+    HEADINGS.verdicts,
     option("--threshold <p>", "spam is above this probability", probability).conflicts("unsure"),
     option("--unsure <low,high>", "call what lies between them unsure", band),
   );
@@ -181,7 +189,7 @@ export function addTraining(command: Command): void {
   const rate = numberThat((value) => value >= 0 && value < 1, "a rate from 0 to below 1, such as 0.001");
   addGroup(
     command,
-    "Verdicts:",
+    HEADINGS.verdicts,
     option("--max-false-positives <r>", "pick the threshold for this rate", rate).conflicts(["threshold", "unsure"]),
   );
 }
@@ -189,7 +197,7 @@ export function addTraining(command: Command): void {
 export function addEngine(command: Command): void {
   addGroup(
     command,
-    "Cluster (more spark-submit options go after --):",
+    HEADINGS.cluster,
     choice("--engine <name>", ["local", "spark"]),
     option("--master <url>", "Spark's master (default: local[*])"),
     option("--spark-log", "show Spark's log"),

@@ -9,6 +9,7 @@ import {
   addReading,
   addSources,
   addTraining,
+  HEADINGS,
   jsonOption,
   languageOption,
   modelOption,
@@ -61,11 +62,7 @@ const COMMANDS: Record<string, Definition> = {
       addDecision(command);
       addReading(command);
       addEngine(command);
-      addGroup(
-        command,
-        "Cluster (more spark-submit options go after --):",
-        option("--output <dir>", "where Spark writes the results"),
-      );
+      addGroup(command, HEADINGS.cluster, option("--output <dir>", "where Spark writes the results"));
     },
   },
   eval: {
@@ -125,7 +122,7 @@ const COMMANDS: Record<string, Definition> = {
       addSources(command);
       addGroup(
         command,
-        "More sources (each may be repeated):",
+        HEADINGS.sources,
         option("--unlabelled <path>", "messages to write with the label 0", repeated),
       );
       addFeatures(command);
