@@ -32,8 +32,19 @@ function countEach(buckets: Uint32Array, from: number, to: number, counts: Uint3
   for (let at = from; at < to; at++) counts[buckets[at]]++;
 }
 
-/** Adds one to `counts` for each bucket of each row of one class, within one group. */
-export function countBuckets(blocks: Block[], spam: boolean, group: number, counts: Uint32Array): void {
+/** One class's buckets of one group, which are `size` from `first` on. */
+export interface CountPart {
+  isSpam: boolean;
+  group: number;
+  first: number;
+  size: number;
+}
+
+/** Writes to `counts` how many rows have each bucket of the part. */
+export function countBuckets(blocks: Block[], part: CountPart, counts: Uint32Array): void {
+  const { isSpam: spam, group, first, size } = part;
+  // They are zero already. But a fresh page that is read before it is written faults twice, and stalls the other threads.
+  counts.fill(0, first, first + size);
   for (const { rows, isSpam, positions } of blocks) {
     const { starts, buckets, groups } = rows;
     for (let row = 0; row < rows.count; row++) {

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { type Columns, chooseColumns, columnCount, PARTLY_LEFT_OUT } from "../features/columns";
 import { sharedWords } from "../features/rows";
-import { bucketCount, type FeatureSettings } from "../features/settings";
+import { bucketCount, type FeatureSettings, groupsOf } from "../features/settings";
 import { fitBayes } from "../learn/bayes";
 import { solveSmooth } from "../learn/objective";
 import { solveSparse } from "../learn/owlqn";
@@ -40,10 +40,9 @@ export async function findColumns(
   pool: TrainPool,
 ): Promise<Columns> {
   const counts = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
-  const groups = Array.from({ length: corpus.blocks[0].groups }, (_, group) => group);
   // No two of these touch the same counts.
-  const parts = groups.flatMap((group) =>
-    (group % 2 ? [true, false] : [false, true]).map((isSpam) => ({ isSpam, group })),
+  const parts = groupsOf(settings).flatMap(({ first, size }, group) =>
+    (group % 2 ? [true, false] : [false, true]).map((isSpam) => ({ isSpam, group, first, size })),
   );
   await Promise.all(
     Array.from({ length: Math.min(pool.lanes, parts.length) }, (_, lane) =>

@@ -7,7 +7,7 @@ import { excerptOf, type Message } from "../message/message";
 import type { ReadOptions } from "../sources/entry";
 import { forEachMessage, type Remarks } from "../sources/messages";
 import type { Found } from "../sources/reader";
-import { type Block, countBuckets } from "./block";
+import { type Block, type CountPart, countBuckets } from "./block";
 import { Shard, type ShardStep } from "./shard";
 
 /** Enough to show a message to the user again. */
@@ -69,8 +69,8 @@ export class TrainTasks {
     };
   }
 
-  count(blocks: Block[], parts: { isSpam: boolean; group: number }[], counts: ByClass<Uint32Array>): void {
-    for (const { isSpam, group } of parts) countBuckets(blocks, isSpam, group, isSpam ? counts.spam : counts.normal);
+  count(blocks: Block[], parts: CountPart[], counts: ByClass<Uint32Array>): void {
+    for (const part of parts) countBuckets(blocks, part, part.isSpam ? counts.spam : counts.normal);
   }
 
   adoptShard(...parameters: ConstructorParameters<typeof Shard>): Shard["blocks"] {
