@@ -195,7 +195,7 @@ describe("bad input", () => {
   const good = readFileSync(space.path(MODEL), "utf8");
   space.write({
     "cut.json": good.slice(0, 900),
-    "new.json": good.replace('"version":1', '"version":99'),
+    "new.json": good.replace(/"version":\d+/, '"version":99'),
     "flipped.json": good.replace(
       /("weights":.*"base64":".{40})(.)/,
       (_, start, one) => start + (one === "A" ? "B" : "A"),

@@ -1,14 +1,14 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { FORMAT_VERSION } from "../src/model/format";
+import { REVISION } from "../src/features/settings";
 import { workspace } from "./helpers";
 
 // Each folder holds files as one format version wrote them, from model-written messages. They are never made again.
 const FIXTURES = join(__dirname, "fixtures");
 const versions = readdirSync(FIXTURES).filter((name) => /^v\d+$/.test(name));
 
-test("the current version has its fixtures", () => expect(versions).toContain(`v${FORMAT_VERSION}`));
+test("the current version has its fixtures", () => expect(versions).toContain(`v${REVISION}`));
 
 describe.each(versions)("what was stored in %s", (version) => {
   const space = workspace();

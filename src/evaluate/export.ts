@@ -3,9 +3,8 @@ import type { Columns } from "../features/columns";
 import { columnCount } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import type { Rows } from "../features/rows";
-import { groupsOf } from "../features/settings";
 import { Role } from "../features/tally-values";
-import { Vectorizer } from "../features/vectorizer";
+import { Vectorizer, voteNames } from "../features/vectorizer";
 import type { Model } from "../model/model";
 import { weightAt } from "../model/weights";
 import type { Census } from "../sources/census";
@@ -103,8 +102,6 @@ export function plainWeights(model: Model): PlainWeights {
     intercept,
     weights: weights.concat(voteWeights),
     buckets: keepsBuckets(model) ? undefined : Array.from(buckets),
-    votes: groupsOf(settings)
-      .slice(0, voteWeights.length)
-      .map(({ name }) => name),
+    votes: voteNames(settings),
   };
 }

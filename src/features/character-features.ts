@@ -39,14 +39,45 @@ function addRuns(row: RowBuilder, length: number): void {
   row.pending = count;
 }
 
+const [UPPER, LOWER, DIGIT] = [65, 97, 48];
+const SHAPE_START = step(HASH_START, 1);
+/** Each character's class, filled in as characters are met. */
+const classes = new Uint16Array(2 ** 16);
+
+function classify(code: number): number {
+  const character = String.fromCharCode(code);
+  const isUpper = character !== character.toLowerCase();
+  const isLetter = character !== character.toUpperCase() || (code > 127 && /[\p{L}\p{M}]/u.test(character));
+  classes[code] = isUpper ? UPPER : isLetter ? LOWER : code >= 48 && code <= 57 ? DIGIT : code;
+  return classes[code];
+}
+
+/** Runs of four from the text's shape, in which "Call 0800 NOW!!" reads "Aa 0000 A!". It is much the same in any language. */
+function addShapes(row: RowBuilder, length: number): void {
+  const out = row.reserve(length);
+  let count = row.pending;
+  let [one, two, three, previous] = [0, 0, 0, 0];
+  for (let at = 0; at < length; at++) {
+    const kind = classes[exact[at]] || classify(exact[at]);
+    if (kind === previous && kind !== DIGIT) continue;
+    previous = kind;
+    if (three !== 0) out[count++] = step(three, kind);
+    three = two && step(two, kind);
+    two = one && step(one, kind);
+    one = step(SHAPE_START, kind);
+  }
+  row.pending = count;
+}
+
 /**
  * The style of a text, which cleaning takes away: runs of two to four characters from its start, runs of two and three
- * with their case and digits too, and its length in words, at three coarsenesses.
+ * with their case and digits too, its shape, and its length in words, at three coarsenesses.
  */
-export function addCharacters(row: RowBuilder, text: string, words: number, namer?: Namer): void {
+export function addCharacters(row: RowBuilder, text: string, words: number, revision: number, namer?: Namer): void {
   const length = readOpening(text);
   if (length === 1) return;
   addRuns(row, length);
+  if (revision > 1) addShapes(row, length);
   for (const steps of [1, 2, 4]) row.add(combine(steps, Math.round((steps * Math.log2(words + 1)) / 2)));
   for (let at = 0; namer && at < row.pending; at++) namer(row.bucketOf(row.hashes[at]), "characters");
 }

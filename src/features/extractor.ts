@@ -5,7 +5,7 @@ import { addHeaders } from "./header-features";
 import { addLinks, addMarkup } from "./markup-features";
 import { type Namer, RowBuilder } from "./rows";
 import { countsTerms, type FeatureSettings, groupsOf } from "./settings";
-import { addPairs, addRawTerms, addWords, WordHasher } from "./word-features";
+import { addEdges, addPairs, addRawTerms, addWords, WordHasher } from "./word-features";
 
 /** Turns messages into rows of hash buckets. Training and prediction both come through here. */
 export class Extractor {
@@ -42,8 +42,9 @@ export class Extractor {
     rows.endGroup();
     if (settings.tokens === "vocabulary") return;
     addPairs(rows, cleaner, hasher.hashes, namer);
+    if (settings.revision > 1) addEdges(rows, cleaner, hasher.hashes, namer);
     rows.endGroup();
-    addCharacters(rows, cleaner.text, cleaner.tokens.count, namer);
+    addCharacters(rows, cleaner.text, cleaner.tokens.count, settings.revision, namer);
     rows.endGroup();
     addHeaders(rows, message, namer);
     rows.endGroup();

@@ -2,6 +2,8 @@ import type { Language } from "../text/stemmer";
 
 export const TOKENS = ["all", "raw", "vocabulary"] as const;
 export const WEIGHTINGS = ["ratio", "binary", "count", "tfidf"] as const;
+/** Stored models keep the revision that they were trained with, and so their scores: see docs/model.md. */
+export const REVISION = 2;
 export const MAX_FEATURES = 2 ** 24;
 
 /** How a message becomes a vector. */
@@ -14,6 +16,8 @@ export interface FeatureSettings {
   weighting: (typeof WEIGHTINGS)[number];
   standardize: boolean;
   normalize: boolean;
+  /** Which edition of the features and their weighing: the format version of the model's file. */
+  revision: number;
 }
 
 export type GroupName = "words" | "pairs" | "characters" | "headers" | "markup" | "links";
@@ -30,7 +34,7 @@ export interface Group {
 const GROUPS: [name: GroupName, sixteenths: number, emphasis: number][] = [
   ["words", 2, 0.5],
   ["pairs", 6, 0.35],
-  ["characters", 3, 0.5],
+  ["characters", 3, 0.65],
   ["headers", 3, 0.8],
   ["markup", 1, 0.3],
   ["links", 1, 0.3],
@@ -48,7 +52,8 @@ export function groupsOf(settings: FeatureSettings): Group[] {
   const buckets = bucketCount(settings);
   if (settings.tokens !== "all") return [{ name: "words", first: 0, size: buckets, emphasis: 1 }];
   let used = 0;
-  return GROUPS.map(([name, share, emphasis]) => {
+  return GROUPS.map(([name, share, latest]) => {
+    const emphasis = settings.revision === 1 && name === "characters" ? 0.5 : latest;
     const first = Math.floor((buckets * used) / 16);
     used += share;
     return { name, first, size: Math.floor((buckets * used) / 16) - first, emphasis };
@@ -59,7 +64,7 @@ export function countsTerms(settings: FeatureSettings): boolean {
   return settings.weighting === "count" || settings.weighting === "tfidf";
 }
 
-/** Settings with the same key put the same features into the same buckets. */
+/** Settings with the same key put the same features into the same buckets. A later revision only adds features. */
 export function hashingKey(settings: FeatureSettings): string {
   return [settings.tokens, bucketCount(settings), settings.tokens === "raw" ? "none" : settings.language].join(" ");
 }

@@ -5,8 +5,6 @@ import type { FeatureSettings } from "./settings";
 export const Role = { normal: 0, spam: 1, unseen: 2 } as const;
 export type Role = (typeof Role)[keyof typeof Role];
 
-const SMOOTHING = 1;
-
 /** A value for each pair of counts, worked out when first asked for: one message needs few of them. */
 export class TallyValues {
   private readonly values: Float64Array;
@@ -42,7 +40,7 @@ export class TallyValues {
 }
 
 /** How one-sided each pair of counts is: above 0 for spam. */
-function ratios(columns: Columns, role: Role): TallyValues {
+function ratios(columns: Columns, role: Role, smoothing: number): TallyValues {
   const { leftOut = 1 } = columns;
   const [ownSpam, ownNormal] = [role === Role.spam ? leftOut : 0, role === Role.normal ? leftOut : 0];
   const allSpam = Math.max(0.5, columns.messages.spam - ownSpam);
@@ -50,8 +48,8 @@ function ratios(columns: Columns, role: Role): TallyValues {
   const spamShare = allSpam / (allSpam + allNormal);
   return new TallyValues(columns, (spam, normal) =>
     Math.log(
-      (Math.max(0, spam - ownSpam) / spamShare + SMOOTHING) /
-        (Math.max(0, normal - ownNormal) / (1 - spamShare) + SMOOTHING),
+      (Math.max(0, spam - ownSpam) / spamShare + smoothing) /
+        (Math.max(0, normal - ownNormal) / (1 - spamShare) + smoothing),
     ),
   );
 }
@@ -63,7 +61,7 @@ export function inverseFrequencies(columns: Columns): TallyValues {
 }
 
 /** A feature's value before any scaling. */
-export function baseValues(columns: Columns, { weighting }: FeatureSettings, role: Role): TallyValues {
-  if (weighting === "ratio") return ratios(columns, role);
+export function baseValues(columns: Columns, { weighting, revision }: FeatureSettings, role: Role): TallyValues {
+  if (weighting === "ratio") return ratios(columns, role, revision === 1 ? 1 : 0.5);
   return weighting === "tfidf" ? inverseFrequencies(columns) : new TallyValues(columns, () => 1);
 }

@@ -14,12 +14,20 @@ const DAMPING_A_FEATURE = 0.3;
 const WEAK_RATIO = 0.5;
 
 /** The fewer the messages, the more the votes count: they need less data than the single features do. */
-const voteScale = ({ spam, normal }: ByClass): number => 0.02 * (4000 / Math.max(1, spam + normal)) ** 0.35;
+const voteBoost = ({ spam, normal }: ByClass): number => (4000 / Math.max(1, spam + normal)) ** 0.35;
+const MEAN_SCALE = 0.1;
+const MEAN_DAMPING = 3;
 
-/** With ratio weighting each group has one dense feature, its vote. These follow the columns. */
-export function voteCount(settings: FeatureSettings): number {
-  return settings.weighting === "ratio" ? groupsOf(settings).length : 0;
+/**
+ * With ratio weighting each group has dense features, its votes, which follow the columns: first every group's sum
+ * of ratios, then every group's mean, which says what the sum cannot: how much of the message is unknown or neutral.
+ */
+export function voteNames(settings: FeatureSettings): string[] {
+  const sums = settings.weighting === "ratio" ? groupsOf(settings).map(({ name }) => name) : [];
+  return settings.revision === 1 ? sums : [...sums, ...sums.map((name) => `${name} mean`)];
 }
+
+export const voteCount = (settings: FeatureSettings): number => voteNames(settings).length;
 
 /** Moves the columns that were found to the entries from `first` on, with no branch. Gives the entry after the last. */
 function keepKnown(
@@ -53,6 +61,8 @@ export class Vectorizer {
   readonly scales: Float64Array;
   readonly votes: Float64Array;
   private readonly voteScales: Float64Array;
+  private readonly sumScale: number;
+  private readonly meanScale: number;
   /** -1 for a bucket that training never saw, where such a bucket counts at all. */
   columns = new Int32Array(4096);
   values = new Float64Array(4096);
@@ -71,6 +81,8 @@ export class Vectorizer {
     this.scales = new Float64Array(this.groups.length);
     this.votes = new Float64Array(voteCount(settings));
     this.voteScales = new Float64Array(this.votes.length);
+    this.sumScale = (settings.revision === 1 ? 0.02 : 0.025) * voteBoost(known.messages);
+    this.meanScale = MEAN_SCALE * voteBoost(known.messages);
   }
 
   get length(): number {
@@ -102,13 +114,16 @@ export class Vectorizer {
     const entries: [number, number][] = [];
     this.forEach((entry, value) => void entries.push([indexOf(entry), value]));
     entries.sort((a, b) => a[0] - b[0]);
-    for (const [group, vote] of this.votes.entries()) entries.push([firstVote + group, vote]);
+    for (const [at, vote] of this.votes.entries()) entries.push([firstVote + at, vote]);
     return entries.filter(([, value]) => value !== 0);
   }
 
-  /** An entry's share of its group's vote. */
-  voteOf(entry: number, group: number): number {
-    return this.voteScales[group] * (this.base?.of(this.known.tallyOf[this.columns[entry]]) ?? 0);
+  /** An entry's share of its group's votes, each times its weight. */
+  votesOf(entry: number, group: number, weights: number[]): number {
+    let scale = 0;
+    for (let vote = group; vote < weights.length; vote += this.groups.length)
+      scale += weights[vote] * this.voteScales[vote];
+    return scale * (this.base?.of(this.known.tallyOf[this.columns[entry]] ?? 0) ?? 0);
   }
 
   private readGroup(rows: Rows, from: number, to: number, group: number, base: TallyValues): void {
@@ -131,12 +146,19 @@ export class Vectorizer {
     for (let at = first; rows.counts && at < entry; at++) values[at] *= rows.counts[origins[at]];
     this.ends[group] = entry;
     if (this.votes.length === 0) this.scales[group] = 1;
-    else {
-      const scale = 1 / Math.sqrt(squares + DAMPING + DAMPING_A_FEATURE * (to - from));
-      this.scales[group] = this.groups[group].emphasis * scale;
-      this.voteScales[group] = voteScale(this.known.messages) * scale;
-      this.votes[group] = this.voteScales[group] * sum;
-    }
+    else this.scaleRatios(group, to - from, sum, squares);
+  }
+
+  private scaleRatios(group: number, features: number, sum: number, squares: number): void {
+    const { votes, voteScales, groups } = this;
+    const scale = 1 / Math.sqrt(squares + DAMPING + DAMPING_A_FEATURE * features);
+    this.scales[group] = groups[group].emphasis * scale;
+    voteScales[group] = this.sumScale * scale;
+    votes[group] = voteScales[group] * sum;
+    const mean = groups.length + group;
+    if (mean >= votes.length) return;
+    voteScales[mean] = this.meanScale / (features + MEAN_DAMPING);
+    votes[mean] = voteScales[mean] * sum;
   }
 
   private standardize(boosts: Float32Array): void {
@@ -150,7 +172,7 @@ export class Vectorizer {
     });
     if (squares === 0) return;
     for (const factors of [this.scales, this.votes, this.voteScales]) {
-      for (let group = 0; group < factors.length; group++) factors[group] /= Math.sqrt(squares);
+      for (let at = 0; at < factors.length; at++) factors[at] /= Math.sqrt(squares);
     }
   }
 

@@ -5,6 +5,8 @@ import type { Namer, RowBuilder } from "./rows";
 
 const CACHE_BITS = 17;
 const SPARK_SEED = 42;
+/** No word is a space. */
+const EDGE = hashText(" ");
 
 const slotOf = (key: number): number => 3 * (Math.imul(key, 0x9e3779b1) >>> (32 - CACHE_BITS));
 
@@ -52,6 +54,17 @@ export function addPairs(row: RowBuilder, cleaner: Cleaner, hashes: Int32Array, 
   for (let pair = 0; namer && pair < count; pair++) {
     namer(row.bucketOf(out[pair]), `${cleaner.normalized(pair)} ${cleaner.normalized(pair + 1)}`, [pair, pair + 1]);
   }
+}
+
+/** The first word and the last, as pairs with the text's edges: a greeting, a link, a way to opt out. */
+export function addEdges(row: RowBuilder, cleaner: Cleaner, hashes: Int32Array, namer?: Namer): void {
+  const last = cleaner.tokens.count - 1;
+  if (last < 0) return;
+  const [opening, closing] = [combine(EDGE, hashes[0]), combine(hashes[last], EDGE)];
+  row.add(opening);
+  row.add(closing);
+  namer?.(row.bucketOf(opening), `${cleaner.normalized(0)} first`, [0, 0]);
+  namer?.(row.bucketOf(closing), `${cleaner.normalized(last)} last`, [last, last]);
 }
 
 /** The text split at white space, in the buckets that Spark's `HashingTF` gives. */

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { type BucketSet, pageCount } from "../features/bucket-set";
 import type { Columns } from "../features/columns";
-import { bucketCount } from "../features/settings";
+import { bucketCount, REVISION } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
 import type { Corrections, Decision, Model, Training } from "./model";
 import { Damage, type Packed, pack, unpack } from "./packing";
@@ -9,8 +9,6 @@ import { RULES, type Settings } from "./settings";
 import type { Weights } from "./weights";
 
 const FORMAT = "spamml-model";
-/** It covers how messages become features as well as the file's layout: see docs/model.md. */
-export const FORMAT_VERSION = 1;
 
 const packBuckets = (set: BucketSet): Record<string, Packed> => ({
   pageStarts: pack(set.pageStarts),
@@ -22,11 +20,13 @@ type Fields = Record<string, unknown>;
 
 export function serializeModel(model: Model): string {
   const { columns, corrections } = model;
+  // The version covers how messages become features as well as the file's layout, so an old model stays at its own.
+  const { revision, ...settings } = model.settings;
   const stored = {
     format: FORMAT,
-    version: FORMAT_VERSION,
+    version: revision,
     origin: model.origin,
-    settings: model.settings,
+    settings,
     decision: model.decision,
     training: model.training,
     lessonsHash: model.lessonsHash,
@@ -63,8 +63,9 @@ function fieldsOf(value: unknown, name: string): Fields {
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const isProbability = (value: unknown): value is number => typeof value === "number" && value >= 0 && value <= 1;
 
-function readSettings(value: unknown): Settings {
-  const fields = fieldsOf(value, "settings");
+function readSettings(value: unknown, revision: unknown): Settings {
+  ensure(RULES.revision.accepts(revision), "version");
+  const fields: Fields = { ...fieldsOf(value, "settings"), revision };
   for (const [name, rule] of Object.entries(RULES)) ensure(rule.accepts(fields[name]), `setting "${name}"`);
   return fields as unknown as Settings;
 }
@@ -127,7 +128,7 @@ function readCorrections(value: unknown, space: number): Corrections {
 
 function readModel(fields: Fields): Model {
   const { origin, intercept, voteWeights, lessonsHash } = fields;
-  const settings = readSettings(fields.settings);
+  const settings = readSettings(fields.settings, fields.version);
   const space = bucketCount(settings);
   const columns = readColumns(fields.columns, space);
   ensure(origin === "trained" || origin === "learned" || origin === "starter", "origin");
@@ -173,13 +174,12 @@ export function parseModel(text: string, name: string): Model {
       `${name}: it is another program's JSON, not a spamml model; name a model that spamml train wrote`,
     );
   }
-  if (typeof fields.version === "number" && fields.version > FORMAT_VERSION) {
+  if (typeof fields.version === "number" && fields.version > REVISION) {
     throw new InputError(
-      `${name}: the model has the newer format version ${fields.version}, and this spamml reads up to ${FORMAT_VERSION}; upgrade spamml`,
+      `${name}: the model has the newer format version ${fields.version}, and this spamml reads up to ${REVISION}; upgrade spamml`,
     );
   }
   try {
-    ensure(fields.version === FORMAT_VERSION, "version");
     return readModel(fields);
   } catch (error) {
     if (!(error instanceof Damage)) throw error;

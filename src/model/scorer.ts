@@ -51,8 +51,9 @@ export class Scorer {
         const code = columns[entry] < 0 ? 0 : codes[columns[entry]];
         sum += code * Math.abs(code) * values[entry];
       }
-      score += sum * step * scales[group] + (group < votes.length ? votes[group] * voteWeights[group] : 0);
+      score += sum * step * scales[group];
     }
+    for (let vote = 0; vote < votes.length; vote++) score += votes[vote] * voteWeights[vote];
     return score;
   }
 
@@ -61,7 +62,7 @@ export class Scorer {
     const { weights, voteWeights } = this.model;
     const vectorizer = this.vectorizer.read(rows, row, Role.unseen);
     vectorizer.forEach((entry, value, group) => {
-      const vote = group < voteWeights.length ? voteWeights[group] * vectorizer.voteOf(entry, group) : 0;
+      const vote = vectorizer.votesOf(entry, group, voteWeights);
       visit(entry, value * weightAt(weights, vectorizer.columns[entry]) + vote, value);
     });
   }

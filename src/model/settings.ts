@@ -1,5 +1,12 @@
 import { InputError } from "../errors";
-import { type FeatureSettings, MAX_FEATURES, MIN_GROUPED_FEATURES, TOKENS, WEIGHTINGS } from "../features/settings";
+import {
+  type FeatureSettings,
+  MAX_FEATURES,
+  MIN_GROUPED_FEATURES,
+  REVISION,
+  TOKENS,
+  WEIGHTINGS,
+} from "../features/settings";
 import { LANGUAGES } from "../text/stemmer";
 
 export const ALGORITHMS = ["logistic", "svm", "bayes"] as const;
@@ -31,7 +38,10 @@ export interface Settings extends FeatureSettings {
 }
 
 /** The settings that were asked for. The rest follow from them. */
-export type Choices = Partial<Omit<Settings, "tokens">>;
+export type Choices = Partial<Omit<Settings, "tokens" | "revision">>;
+
+/** What follows from the recipe and the release, and cannot be asked for. */
+const FIXED_SETTINGS = ["tokens", "revision"];
 
 interface Rule {
   accepts(value: unknown): boolean;
@@ -59,6 +69,7 @@ export const RULES: Record<keyof Settings, Rule> = {
   weighting: oneOf(WEIGHTINGS),
   standardize: oneOf([true, false]),
   normalize: oneOf([true, false]),
+  revision: whole(1, REVISION),
   algorithm: oneOf(ALGORITHMS),
   optimizer: oneOf(OPTIMIZERS),
   penalty: oneOf(PENALTIES),
@@ -110,7 +121,8 @@ export function withoutGaps<T extends object>(values: T): T {
 export function resolveSettings(asked: Choices = {}): Settings {
   const choices = withoutGaps(asked);
   for (const [name, value] of Object.entries(choices)) {
-    const rule = name !== "tokens" && Object.hasOwn(RULES, name) ? RULES[name as keyof Settings] : undefined;
+    const rule =
+      !FIXED_SETTINGS.includes(name) && Object.hasOwn(RULES, name) ? RULES[name as keyof Settings] : undefined;
     if (!rule) throw new InputError(`there is no setting "${name}"; see spamml train --help`);
     if (!rule.accepts(value)) throw new InputError(`--${name} must be ${rule.expected}, not ${value}`);
   }
@@ -123,6 +135,7 @@ export function resolveSettings(asked: Choices = {}): Settings {
     language: recipe === "hashing" ? "none" : "english",
     standardize: false,
     normalize: false,
+    revision: REVISION,
     algorithm: "logistic",
     optimizer: "lbfgs",
     penalty: "l2",
@@ -146,7 +159,8 @@ export function choicesOf(settings: Settings): Choices {
   // A default depends only on settings that come before it here.
   const order = ["recipe", "algorithm", "optimizer", "penalty", ...Object.keys(RULES)] as (keyof Settings)[];
   for (const name of order) {
-    if (name !== "tokens" && resolveSettings(choices)[name] !== settings[name]) choices[name] = settings[name];
+    if (!FIXED_SETTINGS.includes(name) && resolveSettings(choices)[name] !== settings[name])
+      choices[name] = settings[name];
   }
   return choices;
 }
@@ -163,7 +177,7 @@ export function flagsOf(settings: Settings): string {
 export function relevantSettings(choices: Choices): Choices {
   const { recipe, algorithm, optimizer, penalty } = choices;
   const useless = [
-    "tokens",
+    ...FIXED_SETTINGS,
     ...(algorithm === "bayes" ? LEARNER_SETTINGS : ["smoothing"]),
     recipe === "hashing" && "language",
     penalty === "none" && "regularization",

@@ -1,7 +1,6 @@
 import { statSync } from "node:fs";
 import { type Survey, survey, type WordFacts } from "../../evaluate/survey";
 import { columnCount } from "../../features/columns";
-import { FORMAT_VERSION } from "../../model/format";
 import type { Model } from "../../model/model";
 import { relevantSettings } from "../../model/settings";
 import { modelFile } from "../../model/store";
@@ -36,7 +35,7 @@ function factsOf(name: string, model: Model): Facts {
   const { spam, normal } = training ?? columns.messages;
   return {
     model: name,
-    version: FORMAT_VERSION,
+    version: settings.revision,
     origin,
     bytes: statSync(modelFile(name)).size,
     settings,
