@@ -2,6 +2,7 @@ import type { ByClass } from "../features/columns";
 import { type Rows, sharedWords } from "../features/rows";
 import { Role } from "../features/tally-values";
 import type { Vectorizer } from "../features/vectorizer";
+import type { Shares } from "./shares";
 
 /** Some rows of a corpus, and which of them a fit uses. */
 export interface Block {
@@ -26,6 +27,7 @@ export interface SharedMatrix {
   sums: ByClass<Float64Array>[];
   /** Each weight times the column's value for that class. */
   scaledWeights: ByClass<Float64Array>;
+  shares: Shares;
 }
 
 function countEach(buckets: Uint32Array, from: number, to: number, counts: Uint32Array): void {
@@ -71,16 +73,18 @@ function appendWeighted(
   return end;
 }
 
-/**
- * Replaces a block's buckets by the columns that survive, and notes each row's scales and votes.
- * `inPlace` overwrites the block, which halves the memory that training needs.
- */
-export function toColumns(block: Block, vectorizer: Vectorizer, matrix: SharedMatrix, inPlace: boolean): Block {
-  const { rows, isSpam, positions } = block;
-  const { groups } = rows;
+/** Room for a block's columns. `inPlace` puts them over its buckets, which halves the memory that training needs. */
+export function roomForColumns(block: Block, inPlace: boolean): Block {
+  const { rows } = block;
   const starts = sharedWords(rows.starts.length);
   const buckets = inPlace ? rows.buckets : sharedWords(rows.buckets.length);
-  const counts = rows.counts && sharedWords(rows.counts.length);
+  return { ...block, rows: { ...rows, starts, buckets, counts: rows.counts && sharedWords(rows.counts.length) } };
+}
+
+/** Writes the columns that survive of a block's buckets to `out`, and notes each row's scales and votes. */
+export function toColumns(block: Block, vectorizer: Vectorizer, matrix: SharedMatrix, out: Rows): void {
+  const { rows, isSpam, positions } = block;
+  const { groups, starts, buckets, counts } = out;
   let length = 0;
   for (let row = 0; row < rows.count; row++) {
     const position = positions[row];
@@ -103,5 +107,4 @@ export function toColumns(block: Block, vectorizer: Vectorizer, matrix: SharedMa
     matrix.scales.set(scales, position * groups);
     matrix.votes.set(votes, position * votes.length);
   }
-  return { rows: { ...rows, starts, buckets, counts }, isSpam, positions };
 }

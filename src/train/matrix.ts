@@ -1,29 +1,18 @@
 import type { ByClass, Columns } from "../features/columns";
 import { columnCount } from "../features/columns";
-import { sharedDoubles } from "../features/rows";
+import { sharedDoubles, sharedWords } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
 
 import { voteCount } from "../features/vectorizer";
 import type { Design, SparseRow } from "../learn/problem";
 import { addScaled, multiplyDense, multiplyDenseTransposed, sumOfMagnitudes } from "../learn/vectors";
-import type { Block, SharedMatrix } from "./block";
+import { type Block, roomForColumns, type SharedMatrix } from "./block";
 import { locator, type Selection } from "./corpus";
 import type { TrainPool } from "./read";
 import type { ShardStep } from "./shard";
+import { shareOut } from "./shares";
 
 const byClass = <T>(make: (isSpam: number) => T): ByClass<T> => ({ spam: make(1), normal: make(0) });
-
-/** Runs of neighbouring blocks, of about equal size. Neighbours are mostly of one class, which saves adding up sums. */
-function shareOut(blocks: Block[], lanes: number): Block[][] {
-  const total = blocks.reduce((sum, { rows }) => sum + rows.buckets.length, 1);
-  const shares = Array.from({ length: lanes }, (): Block[] => []);
-  let before = 0;
-  for (const block of blocks) {
-    shares[Math.floor((lanes * (before + block.rows.buckets.length / 2)) / total)].push(block);
-    before += block.rows.buckets.length;
-  }
-  return shares.filter((own) => own.length > 0);
-}
 
 function largest(values: Float64Array | Uint32Array): number {
   let most = 0;
@@ -44,8 +33,6 @@ export class ThreadedMatrix implements Design {
 
   private readonly shared: SharedMatrix;
 
-  private readonly shares: Block[][];
-  private blocks: Block[] = [];
   private readonly locate: ReturnType<typeof locator>;
   private largestTerm = 0;
   private readonly current: SparseRow = { length: 0, columns: new Int32Array(0), values: new Float64Array(0) };
@@ -53,6 +40,7 @@ export class ThreadedMatrix implements Design {
   private constructor(
     private readonly pool: TrainPool,
     private readonly selection: Selection,
+    private readonly blocks: Block[],
     columns: Columns,
     settings: FeatureSettings,
   ) {
@@ -60,17 +48,20 @@ export class ThreadedMatrix implements Design {
     this.sparseColumns = columnCount(columns);
     this.voteColumns = voteCount(settings);
     this.columns = this.sparseColumns + this.voteColumns;
-    this.shares = shareOut(selection.blocks, pool.lanes);
+    const lanes = shareOut(blocks, pool.lanes);
     this.shared = {
       scales: sharedDoubles(this.rows * selection.blocks[0].rows.groups),
       votes: sharedDoubles(this.rows * this.voteColumns),
       byRow: sharedDoubles(this.rows),
       byColumn: sharedDoubles(this.sparseColumns),
       values: byClass(() => sharedDoubles(this.sparseColumns)),
-      sums: this.shares.map((own) =>
-        byClass((isSpam) => sharedDoubles(own.some((block) => block.isSpam.includes(isSpam)) ? this.sparseColumns : 0)),
+      sums: lanes.map((own) =>
+        byClass((isSpam) =>
+          sharedDoubles(own.some((at) => blocks[at].isSpam.includes(isSpam)) ? this.sparseColumns : 0),
+        ),
       ),
       scaledWeights: byClass(() => sharedDoubles(this.sparseColumns)),
+      shares: { lanes, taken: sharedWords(blocks.length) },
     };
     this.locate = locator(selection.blocks.map(({ rows }) => rows));
   }
@@ -83,16 +74,13 @@ export class ThreadedMatrix implements Design {
     settings: FeatureSettings,
     inPlace: boolean,
   ): Promise<ThreadedMatrix> {
-    const matrix = new ThreadedMatrix(pool, selection, columns, settings);
-    const { shared, shares } = matrix;
-    const shards = await matrix.onEachLane((lane) =>
-      pool.runOn(lane, "adoptShard", shares[lane], columns, settings, shared, lane, inPlace),
+    const blocks = selection.blocks.map((block) => roomForColumns(block, inPlace));
+    const matrix = new ThreadedMatrix(pool, selection, blocks, columns, settings);
+    const { shared } = matrix;
+    await matrix.onEachLane((lane) =>
+      pool.runOn(lane, "adoptShard", selection.blocks, blocks, columns, settings, shared, lane),
     );
-    matrix.blocks = shards.flat();
-    const largestCount = matrix.blocks.reduce(
-      (most, { rows }) => Math.max(most, rows.counts ? largest(rows.counts) : 1),
-      1,
-    );
+    const largestCount = blocks.reduce((most, { rows }) => Math.max(most, rows.counts ? largest(rows.counts) : 1), 1);
     matrix.largestTerm = largest(shared.scales) * largestCount;
     return matrix;
   }
@@ -164,6 +152,7 @@ export class ThreadedMatrix implements Design {
   }
 
   private onEachLane<T>(task: (lane: number) => Promise<T>): Promise<T[]> {
+    this.shared.shares.taken.fill(0);
     return Promise.all(this.shared.sums.map((_, lane) => task(lane)));
   }
 }

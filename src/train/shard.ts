@@ -4,6 +4,7 @@ import { baseValues, Role, type TallyValues } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
 import { type Block, type SharedMatrix, toColumns } from "./block";
 import { multiplyBlock, scatterBlock } from "./products";
+import { take, workOrder } from "./shares";
 
 function fillValues(
   { tallyOf, boosts }: Columns,
@@ -36,23 +37,33 @@ function moveProducts(sums: Float64Array, values: Float64Array, out: Float64Arra
 
 const KINDS = ["spam", "normal"] as const;
 
-/** One thread's share of the training matrix. */
+/** One thread's work on the training matrix. */
 export class Shard {
-  readonly blocks: Block[];
+  private readonly order: number[];
 
+  /** Takes its part in turning the buckets of `sources` into the columns of `blocks`. */
   constructor(
-    blocks: Block[],
+    sources: Block[],
+    private readonly blocks: Block[],
     columns: Columns,
     settings: FeatureSettings,
     private readonly matrix: SharedMatrix,
     private readonly lane: number,
-    inPlace: boolean,
   ) {
     const vectorizer = new Vectorizer(columns, settings);
     const [from, to] = this.columnShare();
     for (const kind of KINDS)
       fillValues(columns, baseValues(columns, settings, Role[kind]), matrix.values[kind], from, to);
-    this.blocks = blocks.map((block) => toColumns(block, vectorizer, matrix, inPlace));
+    const { spam, normal } = matrix.sums[lane];
+    const hasSumsFor = ({ isSpam }: Block): boolean =>
+      (spam.length > 0 || !isSpam.includes(1)) && (normal.length > 0 || !isSpam.includes(0));
+    const { shares } = matrix;
+    this.order = workOrder(shares, lane).filter((at) => shares.lanes[lane].includes(at) || hasSumsFor(blocks[at]));
+    this.forEachTaken((at) => toColumns(sources[at], vectorizer, matrix, blocks[at].rows));
+  }
+
+  private forEachTaken(work: (block: number) => void): void {
+    for (const at of this.order) if (take(this.matrix.shares, at)) work(at);
   }
 
   /** The first step of `multiply`, for this thread's share of the columns. */
@@ -80,12 +91,12 @@ export class Shard {
   }
 
   multiply(): void {
-    for (const block of this.blocks) multiplyBlock(block, this.matrix);
+    this.forEachTaken((at) => multiplyBlock(this.blocks[at], this.matrix));
   }
 
   /** Each term is rounded to a multiple of `grain`, so the sums are exact, and the same in any order. */
   multiplyTransposed(grain: number): void {
-    for (const block of this.blocks) scatterBlock(block, this.matrix, this.matrix.sums[this.lane], grain);
+    this.forEachTaken((at) => scatterBlock(this.blocks[at], this.matrix, this.matrix.sums[this.lane], grain));
   }
 }
 

@@ -73,9 +73,8 @@ export class TrainTasks {
     for (const part of parts) countBuckets(blocks, part, part.isSpam ? counts.spam : counts.normal);
   }
 
-  adoptShard(...parameters: ConstructorParameters<typeof Shard>): Shard["blocks"] {
+  adoptShard(...parameters: ConstructorParameters<typeof Shard>): void {
     this.#shard = new Shard(...parameters);
-    return this.#shard.blocks;
   }
 
   step(names: ShardStep[], grain = 0): void {
