@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { BIN, BUNDLED, lines, mail, NORMAL_MAIL, ROOT, SPAM_MAIL, texts, trainedWorkspace, workspace } from "./helpers";
@@ -165,6 +165,19 @@ test("a record that a crash cut short costs no other lesson", () => {
   space.ok("learn --normal", NORMAL_MAIL);
   space.ok("train spam.txt normal.txt");
   expect(stored(space)).toEqual({ spam: 1, normal: 1 });
+});
+
+test("a long journal is read to its end, and damage in its middle is reported", () => {
+  const space = trainedWorkspace({ many: lines(texts("spam", 900, 3)) });
+  space.ok("learn --spam many");
+  const journal = readFileSync(space.path(JOURNAL));
+  expect(journal.length).toBeGreaterThan(2 ** 19);
+  expect(space.json("learn --spam many")[0].changed).toBe(0);
+  space.ok("learn --spam", MISSED);
+  expect(readFileSync(space.path(JOURNAL)).subarray(0, journal.length).equals(journal)).toBe(true);
+  const middle = journal.indexOf("LESN", 300_000);
+  writeFileSync(space.path(JOURNAL), journal.fill(0, middle, middle + 8));
+  space.refuses("learn --spam", new RegExp(`damaged at byte ${middle}`), ALIKE);
 });
 
 test.each([1, 20])("with room for only %d blocks, the model and its lessons stay whole", (blocks) => {

@@ -1,21 +1,26 @@
-import { closeSync, existsSync, fsyncSync, ftruncateSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, fsyncSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
 import { writeAtomically } from "../atomic-file";
 import { atPath, InputError } from "../errors";
-import { asBytes, asWords, decodeRow, encodeRow } from "../features/row-codec";
+import { asBytes, decodeRow, encodeRow } from "../features/row-codec";
 import type { Rows } from "../features/rows";
+import { type WordReader, windowOn } from "./word-reader";
 
-/** One correction: a message's hashed features, and its class. With no class, it takes back an earlier lesson. */
-export interface Lesson {
+export interface LessonHead {
   identity: number;
+  /** With no class, the lesson takes back an earlier one. */
   isSpam: boolean | undefined;
   /** A hash of the settings that made the features. */
   hashing: number;
+}
+
+/** One correction, with its message's hashed features. */
+export interface Lesson extends LessonHead {
   rows: Rows;
 }
 
-export interface Journal {
+export interface Journal<T extends LessonHead> {
   /** The lessons that stand, oldest first. */
-  lessons: Map<number, Lesson>;
+  lessons: Map<number, T>;
   /** How many records later ones have made void. */
   spent: number;
   /** Where the last whole record ends. */
@@ -28,6 +33,7 @@ const HEADER = Buffer.from(MAGIC + VERSION);
 const RECORD_MARK = 0x4e53454c;
 /** The mark, the length in words, the identity's halves, the class and the hashing. The row follows. */
 const FIXED_WORDS = 6;
+const WINDOW_BYTES = 2 ** 18;
 const CLASSES = [false, true, undefined];
 
 export const journalPath = (model: string): string => `${model}.corrections`;
@@ -51,55 +57,76 @@ function decode(record: Uint32Array): Lesson | undefined {
   return rows ? { identity: high * 2 ** 32 + low, isSpam: CLASSES[kind], hashing: hashing | 0, rows } : undefined;
 }
 
-export function applyLesson(journal: Journal, lesson: Lesson): void {
+export function applyLesson<T extends LessonHead>(journal: Journal<T>, lesson: T): void {
   journal.spent += Number(journal.lessons.delete(lesson.identity));
   if (lesson.isSpam === undefined) journal.spent++;
   else journal.lessons.set(lesson.identity, lesson);
 }
 
-/** A record cut short by a crash was never acknowledged, and is passed over. */
-export function readJournal(path: string): Journal {
-  const journal: Journal = { lessons: new Map(), spent: 0, end: 0 };
-  if (!existsSync(path)) return journal;
-  const bytes = atPath(path, () => readFileSync(path));
-  const header = bytes.toString("latin1", 0, HEADER.length);
+function checkHeader(path: string, read: WordReader): void {
+  const header = asBytes(read(0, HEADER.length / 4)).toString("latin1");
   if (!header.startsWith(MAGIC))
     throw new InputError(`${path}: it is not a file of spamml corrections; move it out of the way`);
   if (header !== MAGIC + VERSION)
     throw new InputError(`${path}: the corrections have a newer format version; upgrade spamml`);
-  const words = asWords(bytes);
-  let at = HEADER.length / 4;
-  while (at + FIXED_WORDS <= words.length) {
-    const end = at + words[at + 1];
-    const lesson = end <= words.length ? decode(words.subarray(at, end)) : undefined;
-    if (!lesson) {
-      // No bucket or count is as large as the mark, so finding one means that whole records follow the bad one.
-      if (words.includes(RECORD_MARK, at + FIXED_WORDS))
-        throw new InputError(`${path}: the corrections are damaged at byte ${4 * at}; restore the file from a copy`);
-      break;
+}
+
+/** Gives where the last whole record ends. One cut short by a crash was never acknowledged, and is passed over. */
+function forEachRecord(path: string, read: WordReader, visit: (lesson: Lesson) => void): number {
+  checkHeader(path, read);
+  for (let at = HEADER.length / 4; ; ) {
+    const length = read(at, FIXED_WORDS)[1] ?? 0;
+    const record = read(at, length);
+    const lesson = length >= FIXED_WORDS && record.length === length ? decode(record) : undefined;
+    if (lesson) {
+      visit(lesson);
+      at += length;
+      continue;
     }
-    applyLesson(journal, lesson);
-    at = end;
+    // No bucket or count is as large as the mark, so finding one means that whole records follow the bad one.
+    if (read(at, Number.POSITIVE_INFINITY).includes(RECORD_MARK, FIXED_WORDS))
+      throw new InputError(`${path}: the corrections are damaged at byte ${4 * at}; restore the file from a copy`);
+    return 4 * at;
   }
-  journal.end = 4 * at;
+}
+
+function replay<T extends LessonHead>(path: string, windowBytes: number, keep: (lesson: Lesson) => T): Journal<T> {
+  const journal: Journal<T> = { lessons: new Map(), spent: 0, end: 0 };
+  if (!existsSync(path)) return journal;
+  atPath(path, () => {
+    const descriptor = openSync(path, "r");
+    try {
+      const read = windowOn(descriptor, fstatSync(descriptor).size, windowBytes);
+      journal.end = forEachRecord(path, read, (lesson) => applyLesson(journal, keep(lesson)));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
   return journal;
 }
+
+export const readJournal = (path: string): Journal<Lesson> =>
+  replay(path, Number.POSITIVE_INFINITY, (lesson) => lesson);
+
+/** The journal without its features, in little time and memory: fifty processes may each need it at once. */
+export const skimJournal = (path: string): Journal<LessonHead> =>
+  replay(path, WINDOW_BYTES, ({ identity, isSpam, hashing }) => ({ identity, isSpam, hashing }));
 
 /** Writes the lessons that stand, and nothing of those that were replaced or forgotten. A new file is as private as `like`. */
 export function rewriteJournal(path: string, lessons: Iterable<Lesson>, like: string): void {
   writeAtomically(path, Buffer.concat([HEADER, ...Array.from(lessons, encode)]), like);
 }
 
-/** Returns once the lessons are on the disk. The caller holds the journal's lock. */
-export function appendLessons(path: string, journal: Journal, lessons: Lesson[]): void {
+/** Returns once the lessons are on the disk, after the record that ends at `end`. The caller holds the journal's lock. */
+export function appendLessons(path: string, end: number, lessons: Lesson[]): void {
   atPath(path, () => {
     const descriptor = openSync(path, "a");
     try {
-      ftruncateSync(descriptor, journal.end);
+      ftruncateSync(descriptor, end);
       for (const lesson of lessons) writeFileSync(descriptor, encode(lesson));
       fsyncSync(descriptor);
     } catch (error) {
-      ftruncateSync(descriptor, journal.end);
+      ftruncateSync(descriptor, end);
       throw error;
     } finally {
       closeSync(descriptor);

@@ -19,6 +19,7 @@ import { atPath, errorCode, TryLaterError } from "../errors";
 const FOREIGN_LIFETIME_MS = 120_000;
 /** Dovecot kills a program after ten seconds. */
 const PATIENCE_MS = 8000;
+const MAX_PAUSE_MS = 200;
 
 function attempt<T>(operation: () => T): T | undefined {
   try {
@@ -65,29 +66,43 @@ function tryToTake(claim: string, lock: string): boolean {
   return false;
 }
 
+export interface Waiting<T> {
+  patienceMs?: number;
+  /** Asked while the lock is another's. Its result, if it has one, stands for the job's. */
+  instead?(): T | undefined;
+}
+
 /**
  * Runs `job` while no other process does so for `path`. The lock is a folder with one file in it, named for its owner.
  * Renaming a folder onto it succeeds only while it is empty, and a dead owner's file is removed by name,
  * so two processes that both find the lock stale cannot both take it.
  */
-export async function withLock<T>(path: string, job: () => T | Promise<T>, patienceMs = PATIENCE_MS): Promise<T> {
+export async function withLock<T>(
+  path: string,
+  job: () => T | Promise<T>,
+  { patienceMs = PATIENCE_MS, instead }: Waiting<T> = {},
+): Promise<T> {
   const lock = `${path}.lock`;
   const owner = [process.pid, birthOf(process.pid), realm(), Math.random().toString(36).slice(2)].join(".");
   const claim = scratchPath(path);
-  const deadline = Date.now() + patienceMs;
+  const start = Date.now();
   try {
     atPath(path, () => {
       mkdirSync(claim);
       writeFileSync(join(claim, owner), "");
     });
     while (!atPath(lock, () => tryToTake(claim, lock))) {
-      if (Date.now() > deadline)
-        throw new TryLaterError(`${path}: another spamml is still changing it; try again later`);
-      await new Promise((resolve) => setTimeout(resolve, 10 + 40 * Math.random()));
+      const result = instead?.();
+      if (result !== undefined) return result;
+      const waited = Date.now() - start;
+      if (waited > patienceMs) throw new TryLaterError(`${path}: another spamml is still changing it; try again later`);
+      // Many that ask often would take the processor from the one that they wait for.
+      await new Promise((resolve) =>
+        setTimeout(resolve, Math.min(MAX_PAUSE_MS, 20 + waited / 4) * (0.5 + Math.random())),
+      );
     }
-  } catch (error) {
+  } finally {
     rmSync(claim, { recursive: true, force: true });
-    throw error;
   }
   try {
     return await job();

@@ -4,8 +4,16 @@ import { InputError, TryLaterError } from "../errors";
 import { lessonOf } from "../model/classifier";
 import type { Model } from "../model/model";
 import { resolveSettings } from "../model/settings";
-import { checkModelTarget, readModelFile, writeModelFile } from "../model/store";
-import { appendLessons, applyLesson, journalPath, type Lesson, readJournal, rewriteJournal } from "./journal";
+import { checkModelTarget, modelStamp, readModelFile, writeModelFile } from "../model/store";
+import {
+  appendLessons,
+  applyLesson,
+  journalPath,
+  type Lesson,
+  readJournal,
+  rewriteJournal,
+  skimJournal,
+} from "./journal";
 import { withLock } from "./lock";
 import { blankModel, hashingOf, withLessons } from "./refit";
 
@@ -32,7 +40,7 @@ function lessonCount({ corrections }: Model): number {
 
 function record(target: string, lessons: Lesson[]): number {
   const path = journalPath(target);
-  const journal = readJournal(path);
+  const journal = skimJournal(path);
   const news = lessons.filter((lesson) => {
     const known = journal.lessons.get(lesson.identity);
     const isNews = known?.isSpam !== lesson.isSpam || (known !== undefined && known.hashing !== lesson.hashing);
@@ -41,15 +49,29 @@ function record(target: string, lessons: Lesson[]): number {
   });
   if (news.length === 0) return 0;
   // Rewriting erases forgotten lessons, but is too slow to do each time in a long journal.
-  if (journal.end === 0 || journal.spent * 100 > journal.lessons.size)
-    rewriteJournal(path, journal.lessons.values(), target);
-  else appendLessons(path, journal, news);
+  if (journal.end === 0 || journal.spent * 100 > journal.lessons.size) {
+    const whole = readJournal(path);
+    for (const lesson of news) applyLesson(whole, lesson);
+    rewriteJournal(path, whole.lessons.values(), target);
+  } else appendLessons(path, journal.end, news);
   return news.length;
 }
 
 async function standingLessons(target: string): Promise<Lesson[]> {
   const path = journalPath(target);
   return existsSync(path) ? withLock(path, () => [...readJournal(path).lessons.values()]) : [];
+}
+
+/** Gives the model that is at `path` now, reading it again only if the file has changed. It must hash like `expected`. */
+function watchModel(path: string, expected: Model): () => Model {
+  let seen: { stamp: string; model: Model } | undefined;
+  return () => {
+    const stamp = modelStamp(path);
+    if (seen?.stamp !== stamp) seen = { stamp, model: modelToTeach(path) };
+    if (hashingOf(seen.model.settings) !== hashingOf(expected.settings))
+      throw new TryLaterError(`${path}: it was trained with other settings in the meantime; try again`);
+    return seen.model;
+  };
 }
 
 /** Stores lessons and brings the model up to date. When this returns, both are on the disk. */
@@ -61,18 +83,23 @@ export async function teach(path: string, lessons: Lesson[], current: Model): Pr
     );
   }
   const changed = await withLock(journalPath(target), () => record(target, lessons));
-  return withLock(target, async () => {
-    const stored = modelToTeach(path);
-    if (hashingOf(stored.settings) !== hashingOf(current.settings)) {
-      throw new TryLaterError(`${path}: it was trained with other settings in the meantime; try again`);
-    }
-    const isDone = lessons.every(({ identity, isSpam }) => lessonOf(stored.corrections, identity) === isSpam);
-    if (isDone) return { model: stored, changed };
-    const model = await withLessons(stored, await standingLessons(target));
+  const latest = watchModel(path, current);
+  const ifDone = (): Model | undefined => {
+    const stored = latest();
+    return lessons.every(({ identity, isSpam }) => lessonOf(stored.corrections, identity) === isSpam)
+      ? stored
+      : undefined;
+  };
+  const refit = async (): Promise<Model> => {
+    const model = await withLessons(latest(), await standingLessons(target));
     writeModelFile(path, model);
     removeScratch(target);
-    return { model, changed };
-  });
+    return model;
+  };
+  // The lock's holder may be about to replace a model from before these lessons, so only a later one proves anything.
+  const recorded = modelStamp(path);
+  const instead = (): Model | undefined => (modelStamp(path) === recorded ? undefined : ifDone());
+  return { model: await withLock(target, () => ifDone() ?? refit(), { instead }), changed };
 }
 
 export interface Installed {
@@ -108,11 +135,11 @@ export async function installModel(path: string, trained: Model): Promise<Instal
     ];
     return { model, notices: notices.filter((notice) => notice !== false) };
   };
-  return withLock(target, install, TRAINING_PATIENCE_MS);
+  return withLock(target, install, { patienceMs: TRAINING_PATIENCE_MS });
 }
 
 /** Fails before training starts if `installModel` would fail after it. */
 export function checkInstallable(path: string): void {
   checkModelTarget(path);
-  readJournal(journalPath(followLinks(path)));
+  skimJournal(journalPath(followLinks(path)));
 }

@@ -15,6 +15,16 @@ export function modelFile(name: string): string {
   return name === STARTER ? packageFile("corpora", "starter.model.json") : name;
 }
 
+/** Changes whenever the model's file does. */
+export function modelStamp(name: string): string {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(modelFile(name));
+    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return "gone";
+  }
+}
+
 function readText(path: string): string {
   return atPath(path, () => {
     if (statSync(path).size > MAX_MODEL_BYTES) return "too large";

@@ -1,7 +1,6 @@
-import { statSync } from "node:fs";
 import { errorText } from "../errors";
 import type { Decision, Model } from "../model/model";
-import { modelFile } from "../model/store";
+import { modelStamp } from "../model/store";
 import { decide } from "../model/verdict";
 import { Pool } from "../threads/pool";
 import { type Form, ServeTasks } from "./tasks";
@@ -51,7 +50,7 @@ export class Judge {
     private readonly asked: Partial<Decision>,
     private readonly notify: (notice: string) => void,
   ) {
-    this.stamp = this.stampNow();
+    this.stamp = modelStamp(name);
     this.model = load(name);
   }
 
@@ -80,17 +79,8 @@ export class Judge {
     for (const lane of Object.values(this.lanes)) lane.close();
   }
 
-  private stampNow(): string {
-    try {
-      const { ino, size, mtimeMs, ctimeMs } = statSync(modelFile(this.name));
-      return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-    } catch {
-      return "gone";
-    }
-  }
-
   private refresh(): void {
-    const stamp = this.stampNow();
+    const stamp = modelStamp(this.name);
     if (stamp === this.stamp) return;
     this.stamp = stamp;
     try {
