@@ -1,9 +1,12 @@
 import { readFileSync } from "node:fs";
 import porter from "natural/lib/natural/stemmers/porter_stemmer.js";
 import { expect, test } from "vitest";
+import { Extractor } from "../src/features/extractor";
 import { hashText } from "../src/features/hash";
 import { WordHasher } from "../src/features/word-features";
 import { parseText } from "../src/message/body";
+import { parseMessage } from "../src/message/parse";
+import { resolveSettings } from "../src/model/settings";
 import { Cleaner } from "../src/text/clean";
 import { LANGUAGES, loadStemmer } from "../src/text/stemmer";
 import { BUNDLED, workspace } from "./helpers";
@@ -88,4 +91,16 @@ test("the word cache gives the hashes of the cleaned words", () => {
 test.each(LANGUAGES)("preprocess has a stemmer for %s", (language) => {
   const words = workspace().ok(`preprocess --language ${language}`, "corriendo Häuser книгами 明").out;
   expect(words).toMatch(language === "spanish" ? /^corr / : language === "russian" ? / книг / : /^\S+ \S+ \S+ 明\n$/);
+});
+
+test("texts of one shape share features in any script", async () => {
+  const extractor = new Extractor(resolveSettings());
+  const characters = async (text) => {
+    const { buckets, starts } = extractor.only(await parseMessage(text));
+    return Array.from(buckets.subarray(starts[2], starts[3]));
+  };
+  const latin = await characters("Call Ann NOW or Bob");
+  const shared = async (text) => (await characters(text)).filter((bucket) => latin.includes(bucket)).length;
+  // " Aa Aa A a Aa " has 8 different runs of four, and none of them is in " a a a a a ".
+  expect((await shared("Звони Анне СРОЧНО или Боре")) - (await shared("звони анне срочно или боре"))).toBe(8);
 });

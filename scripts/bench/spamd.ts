@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { packageFile } from "../../src/package-files";
-import { type Mail, saveByClass } from "./corpus";
+import { type Mail, save, saveByClass } from "./corpus";
 import { HOME, has, median, printTable, seconds, sh } from "./shell";
 import { bogofilter, spamml } from "./tools";
 
@@ -15,6 +15,18 @@ async function check(port: number, { bytes }: Mail): Promise<void> {
   socket.write(`CHECK SPAMC/1.5\r\nContent-length: ${bytes.length}\r\n\r\n`);
   const answer = (await socket.end(bytes).toArray()).join("");
   if (!answer.includes("Spam: ")) throw new Error(`the server answered ${answer}`);
+}
+
+function callRatio(port: number, sample: Mail[]): string {
+  save("sample", sample);
+  // Twenty calls a turn, so that starting the shell counts for little.
+  const calls = (command: string, at: number): number =>
+    seconds(`for i in $(seq 20); do ${command} < sample/${`${at}`.padStart(7, "0")}; done; true`) / 20;
+  const turns = sample.map((_, at) =>
+    [`spamc -c -d 127.0.0.1 -p ${port}`, "bogofilter -C -d words"].map((command) => calls(command, at)),
+  );
+  const [ours, theirs] = [0, 1].map((at) => 1000 * median(turns.map((turn) => turn[at])));
+  return `${(ours / theirs).toFixed(2)} (${ours.toFixed(1)} ms / ${theirs.toFixed(1)} ms)`;
 }
 
 export async function spamd(mails: Mail[]): Promise<void> {
@@ -42,19 +54,10 @@ export async function spamd(mails: Mail[]): Promise<void> {
     ];
     if (has("spamc") && has("bogofilter")) {
       sh(bogofilter(0.5).train);
-      // Twenty calls a turn, so that starting the shell counts for little.
-      const calls = (command: string, file: string): number =>
-        seconds(`for i in $(seq 20); do ${command} < ${file}; done; true`) / 20;
-      const turns = Array.from({ length: 51 }, (_, at) =>
-        [`spamc -c -d 127.0.0.1 -p ${port}`, "bogofilter -C -d words"].map((command) =>
-          calls(command, `spam/${`${at}`.padStart(7, "0")}`),
-        ),
+      rows.push(
+        ["median `spamc` call / bogofilter call", callRatio(port, mails.slice(0, 151))],
+        ["the same, on spam alone", callRatio(port, mails.filter(({ isSpam }) => isSpam).slice(0, 51))],
       );
-      const [ours, theirs] = [0, 1].map((at) => 1000 * median(turns.map((turn) => turn[at])));
-      rows.push([
-        "median `spamc` call / bogofilter call",
-        `${(ours / theirs).toFixed(2)} (${ours.toFixed(1)} ms / ${theirs.toFixed(1)} ms)`,
-      ]);
     }
     printTable("spamd", ["work", "measured"], rows);
   } finally {

@@ -56,7 +56,11 @@ function classify(code: number): number {
 function addShapes(row: RowBuilder, length: number): void {
   const out = row.reserve(length);
   let count = row.pending;
-  let [one, two, three, previous] = [0, 0, 0, 0];
+  // The hashes of the last one, two and three classes.
+  let one = 0;
+  let two = 0;
+  let three = 0;
+  let previous = 0;
   for (let at = 0; at < length; at++) {
     const kind = classes[exact[at]] || classify(exact[at]);
     if (kind === previous && kind !== DIGIT) continue;

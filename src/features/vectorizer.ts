@@ -13,6 +13,10 @@ const DAMPING_A_FEATURE = 0.3;
 /** A feature with a smaller ratio votes, but has no weight. That is four entries in ten, and costs no accuracy. */
 const WEAK_RATIO = 0.5;
 
+/** A value's size, or 0 if it is weak. It has no branch. */
+export const strongPart = (value: number, weak: number = WEAK_RATIO): number =>
+  Math.abs(value) * +(Math.abs(value) > weak);
+
 /** The fewer the messages, the more the votes count: they need less data than the single features do. */
 const voteBoost = ({ spam, normal }: ByClass): number => (4000 / Math.max(1, spam + normal)) ** 0.35;
 const MEAN_SCALE = 0.1;
@@ -138,8 +142,7 @@ export class Vectorizer {
     let squares = 0;
     for (let at = first; at < entry; at++) {
       const value = values[at];
-      const magnitude = Math.abs(value);
-      values[at] = magnitude * +(magnitude > weak);
+      values[at] = strongPart(value, weak);
       sum += value;
       squares += value * value;
     }
@@ -149,7 +152,8 @@ export class Vectorizer {
     else this.scaleRatios(group, to - from, sum, squares);
   }
 
-  private scaleRatios(group: number, features: number, sum: number, squares: number): void {
+  /** Sets a group's scale and votes, from the number of its features, and the sums of their ratios and of the squares. */
+  scaleRatios(group: number, features: number, sum: number, squares: number): void {
     const { votes, voteScales, groups } = this;
     const scale = 1 / Math.sqrt(squares + DAMPING + DAMPING_A_FEATURE * features);
     this.scales[group] = groups[group].emphasis * scale;

@@ -4,6 +4,7 @@ import type { Rows } from "../features/rows";
 import { inverseFrequencies, Role, type TallyValues } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
 import type { Model } from "./model";
+import { fitsScoreTable, ScoreTable } from "./score-table";
 import { finiteCuts } from "./verdict";
 import { weightAt } from "./weights";
 
@@ -11,6 +12,8 @@ import { weightAt } from "./weights";
 const UNKNOWN_MARGIN = 2;
 /** Keeps a group of one or two features from counting as much as a full one. */
 const RARITY_DAMPING = 100;
+/** Some two hundred mails: fewer would not pay for building the table. */
+const FEATURES_BEFORE_TABLE = 300_000;
 
 /** Scores rows of buckets with a model. */
 export class Scorer {
@@ -20,8 +23,18 @@ export class Scorer {
   private positions = new Int32Array(0);
   private rarities: TallyValues | undefined;
 
-  constructor(private readonly model: Model) {
+  private table: ScoreTable | undefined;
+  /** By group, for the row last read: the weighted sum before scaling, and the number of known features. */
+  private readonly sums: Float64Array;
+  private readonly known: Int32Array;
+
+  constructor(
+    private readonly model: Model,
+    private featuresBeforeTable = FEATURES_BEFORE_TABLE,
+  ) {
     this.vectorizer = new Vectorizer(model.columns, model.settings);
+    this.sums = new Float64Array(this.vectorizer.groups.length);
+    this.known = new Int32Array(this.sums.length);
     const { buckets } = model.columns;
     this.loads = this.vectorizer.groups.map(
       ({ first, size }) => (rankOf(buckets, first + size) - rankOf(buckets, first)) / size,
@@ -41,20 +54,33 @@ export class Scorer {
   }
 
   linearScore(rows: Rows, row: number): number {
-    const { ends, scales, votes, columns, values } = this.vectorizer.read(rows, row, Role.unseen);
-    const { voteWeights } = this.model;
-    const { codes, step } = this.model.weights;
-    let score = this.model.intercept;
+    const { model, vectorizer, sums } = this;
+    if (!this.table && this.featuresBeforeTable <= 0 && fitsScoreTable(model)) this.table = new ScoreTable(model);
+    if (this.table) this.table.read(rows, row, vectorizer, sums, this.known);
+    else this.readPlainly(rows, row);
+    const { scales, votes } = vectorizer;
+    let score = model.intercept;
+    for (let group = 0; group < sums.length; group++) score += sums[group] * model.weights.step * scales[group];
+    for (let vote = 0; vote < votes.length; vote++) score += votes[vote] * model.voteWeights[vote];
+    return score;
+  }
+
+  private readPlainly(rows: Rows, row: number): void {
+    const { ends, columns, values } = this.vectorizer.read(rows, row, Role.unseen);
+    const { codes } = this.model.weights;
     for (let group = 0, entry = 0; group < ends.length; group++) {
       let sum = 0;
+      let known = 0;
       for (const end = ends[group]; entry < end; entry++) {
-        const code = columns[entry] < 0 ? 0 : codes[columns[entry]];
+        if (columns[entry] < 0) continue;
+        const code = codes[columns[entry]];
         sum += code * Math.abs(code) * values[entry];
+        known++;
       }
-      score += sum * step * scales[group];
+      this.sums[group] = sum;
+      this.known[group] = known;
     }
-    for (let vote = 0; vote < votes.length; vote++) score += votes[vote] * voteWeights[vote];
-    return score;
+    this.featuresBeforeTable -= rows.starts[(row + 1) * rows.groups] - rows.starts[row * rows.groups];
   }
 
   /** The slow form of `linearScore`: gives each of the vectorizer's entries with its part of the score. */
@@ -120,11 +146,8 @@ export class Scorer {
 
   /** For the row last read: whether any group has more known features than chance would give. */
   private hasEvidence(rows: Rows, row: number): boolean {
-    const { groups, ends, columns } = this.vectorizer;
-    return groups.some(({ name }, group) => {
-      let known = 0;
-      for (let entry = group === 0 ? 0 : ends[group - 1]; entry < ends[group]; entry++)
-        known += Number(columns[entry] >= 0);
+    return this.vectorizer.groups.some(({ name }, group) => {
+      const known = this.known[group];
       const all = rows.starts[row * rows.groups + group + 1] - rows.starts[row * rows.groups + group];
       const collisions = all * this.loads[group];
       // Any text has many known pairs and triples of letters.
