@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { packageFile } from "../../src/package-files";
 import { type Mail, save, saveByClass } from "./corpus";
-import { HOME, has, median, printTable, seconds, sh } from "./shell";
+import { HOME, has, median, printTable, sh } from "./shell";
 import { bogofilter, spamml } from "./tools";
 
 const CLIENTS = 8;
@@ -17,15 +17,19 @@ async function check(port: number, { bytes }: Mail): Promise<void> {
   if (!answer.includes("Spam: ")) throw new Error(`the server answered ${answer}`);
 }
 
-function callRatio(port: number, sample: Mail[]): string {
+/** Each mail goes `repeats` times to spamc, and then as often to bogofilter. The shell does the timing, as Node is slow to fork. */
+function callRatio(port: number, sample: Mail[], repeats: number): string {
   save("sample", sample);
-  // Twenty calls a turn, so that starting the shell counts for little.
-  const calls = (command: string, at: number): number =>
-    seconds(`for i in $(seq 20); do ${command} < sample/${`${at}`.padStart(7, "0")}; done; true`) / 20;
-  const turns = sample.map((_, at) =>
-    [`spamc -c -d 127.0.0.1 -p ${port}`, "bogofilter -C -d words"].map((command) => calls(command, at)),
+  const timed = [`spamc -c -d 127.0.0.1 -p ${port}`, "bogofilter -C -d words"].map(
+    (command) =>
+      `for ((i = 0; i < ${repeats}; i++)); do ${command} < $mail > /dev/null; done; times+=" $EPOCHREALTIME"`,
   );
-  const [ours, theirs] = [0, 1].map((at) => 1000 * median(turns.map((turn) => turn[at])));
+  const script = `for mail in sample/*; do times=$EPOCHREALTIME; ${timed.join("; ")}; echo $times; done`;
+  const turns = sh(`LC_ALL=C bash -c '${script}'`)
+    .trim()
+    .split("\n")
+    .map((line) => line.split(" ").map(Number));
+  const [ours, theirs] = [0, 1].map((at) => (1000 * median(turns.map((turn) => turn[at + 1] - turn[at]))) / repeats);
   return `${(ours / theirs).toFixed(2)} (${ours.toFixed(1)} ms / ${theirs.toFixed(1)} ms)`;
 }
 
@@ -55,8 +59,8 @@ export async function spamd(mails: Mail[]): Promise<void> {
     if (has("spamc") && has("bogofilter")) {
       sh(bogofilter(0.5).train);
       rows.push(
-        ["median `spamc` call / bogofilter call", callRatio(port, mails.slice(0, 151))],
-        ["the same, on spam alone", callRatio(port, mails.filter(({ isSpam }) => isSpam).slice(0, 51))],
+        ["median `spamc` call / bogofilter call, each mail once", callRatio(port, mails, 1)],
+        ["the same, each mail twenty times running", callRatio(port, mails.slice(0, 151), 20)],
       );
     }
     printTable("spamd", ["work", "measured"], rows);
