@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { connect } from "node:net";
+import { connect, type NetConnectOpts } from "node:net";
+import { join } from "node:path";
 import { packageFile } from "../../src/package-files";
 import { type Mail, save, saveByClass } from "./corpus";
 import { HOME, has, median, printTable, sh } from "./shell";
@@ -10,19 +11,19 @@ const CLIENTS = 8;
 const REQUESTS = 100_000;
 const STAGES = 5;
 
-async function check(port: number, { bytes }: Mail): Promise<void> {
-  const socket = connect(port, "127.0.0.1");
+async function check(address: NetConnectOpts, { bytes }: Mail): Promise<void> {
+  const socket = connect(address);
   socket.write(`CHECK SPAMC/1.5\r\nContent-length: ${bytes.length}\r\n\r\n`);
   const answer = (await socket.end(bytes).toArray()).join("");
   if (!answer.includes("Spam: ")) throw new Error(`the server answered ${answer}`);
 }
 
 /** Each mail goes `repeats` times to spamc, and then as often to bogofilter. The shell does the timing, as Node is slow to fork. */
-function callRatio(port: number, sample: Mail[], repeats: number): string {
+function callRatio(spamc: string, sample: Mail[], repeats: number): string {
   save("sample", sample);
-  const timed = [`spamc -c -d 127.0.0.1 -p ${port}`, "bogofilter -C -d words"].map(
+  const timed = [spamc, "bogofilter -C -d words"].map(
     (command) =>
-      `for ((i = 0; i < ${repeats}; i++)); do ${command} < $mail > /dev/null; done; times+=" $EPOCHREALTIME"`,
+      `for ((i = 0; i < ${repeats}; i++)); do ${command} < $mail > /dev/null; (($? < 3)) || exit 1; done; times+=" $EPOCHREALTIME"`,
   );
   const script = `for mail in sample/*; do times=$EPOCHREALTIME; ${timed.join("; ")}; echo $times; done`;
   const turns = sh(`LC_ALL=C bash -c '${script}'`)
@@ -33,38 +34,48 @@ function callRatio(port: number, sample: Mail[], repeats: number): string {
   return `${(ours / theirs).toFixed(2)} (${ours.toFixed(1)} ms / ${theirs.toFixed(1)} ms)`;
 }
 
-export async function spamd(mails: Mail[]): Promise<void> {
-  saveByClass(mails);
-  sh(spamml().train);
-  const server = spawn(
-    process.execPath,
-    [packageFile("bin", "spamml.js"), "serve", "--spamd", "0", "-m", "model.json"],
-    { cwd: HOME },
-  );
+/** The cells of one column of the table. With no path, the server listens on a TCP port. */
+async function measure(mails: Mail[], hasPeers: boolean, path?: string): Promise<string[]> {
+  const words = [packageFile("bin", "spamml.js"), "serve", "--spamd", path ?? "0", "-m", "model.json"];
+  const server = spawn(process.execPath, words, { cwd: HOME });
   try {
     const port = Number(/:(\d+)/.exec(String(await once(server.stderr, "data")))?.[1]);
+    const address = path ? { path } : { host: "127.0.0.1", port };
     const memory: string[] = [];
     const start = performance.now();
     for (let stage = 1, sent = 0; stage <= STAGES; stage++) {
       const client = async (): Promise<void> => {
-        while (sent < (REQUESTS * stage) / STAGES) await check(port, mails[sent++ % mails.length]);
+        while (sent < (REQUESTS * stage) / STAGES) await check(address, mails[sent++ % mails.length]);
       };
       await Promise.all(Array.from({ length: CLIENTS }, client));
       memory.push((Number(sh(`ps -o rss= -p ${server.pid}`)) / 1024).toFixed(0));
     }
-    const rows = [
-      [`mails a second, ${CLIENTS} clients`, ((1000 * REQUESTS) / (performance.now() - start)).toFixed(0)],
-      ["MiB after each 20,000 requests", memory.join(", ")],
-    ];
-    if (has("spamc") && has("bogofilter")) {
-      sh(bogofilter(0.5).train);
-      rows.push(
-        ["median `spamc` call / bogofilter call, each mail once", callRatio(port, mails, 1)],
-        ["the same, each mail twenty times running", callRatio(port, mails.slice(0, 151), 20)],
-      );
-    }
-    printTable("spamd", ["work", "measured"], rows);
+    const rate = ((1000 * REQUESTS) / (performance.now() - start)).toFixed(0);
+    const spamc = `spamc -c -x ${path ? `-U "${path}"` : `-d 127.0.0.1 -p ${port}`}`;
+    const calls = hasPeers ? [callRatio(spamc, mails, 1), callRatio(spamc, mails.slice(0, 151), 20)] : [];
+    return [rate, memory.join(", "), ...calls];
   } finally {
     server.kill();
   }
+}
+
+const WORK = [
+  `mails a second, ${CLIENTS} clients`,
+  "MiB after each 20,000 requests",
+  "median `spamc` call / bogofilter call, each mail once",
+  "the same, each mail twenty times running",
+];
+
+export async function spamd(mails: Mail[]): Promise<void> {
+  saveByClass(mails);
+  sh(spamml().train);
+  const hasPeers = has("spamc") && has("bogofilter");
+  if (hasPeers) sh(bogofilter(0.5).train);
+  const unix = await measure(mails, hasPeers, join(HOME, "spamd.sock"));
+  const tcp = await measure(mails, hasPeers);
+  printTable(
+    "spamd",
+    ["work", "Unix socket", "TCP"],
+    unix.map((cell, at) => [WORK[at], cell, tcp[at]]),
+  );
 }

@@ -4,7 +4,8 @@ import { parseMail } from "../message/mail";
 import type { Classifier } from "../model/classifier";
 import { SKIPPED, type Status, statusHeaders, statusOf } from "./status";
 
-const VERDICT_FIELD = /(?<=^|\n)x-spam-(?:flag|status)[ \t]*:/gi;
+/** The look-behind comes second, so that the search can skip ahead to the name. */
+const VERDICT_FIELD = /x-spam-(?<=(?:^|\n)x-spam-)(?:flag|status)[ \t]*:/gi;
 /** A line end with no folded line after it. */
 const FIELD_END = /\n(?![ \t])/g;
 

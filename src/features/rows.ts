@@ -120,6 +120,8 @@ export class RowBuilder implements Rows {
     const { first, size } = this.layout[this.segments % this.groups];
     while (from + pending >= this.buckets.length) this.grow();
     if (!areBuckets) toBuckets(hashes, pending, first, size / 2 ** 30);
+    // They are zero already. But where most of their cache lines will be needed, fetching those in order is far quicker.
+    if (pending > size >> 10) this.seen.fill(0, first >> 5, (first + size) >> 5);
     this.length = appendDistinct(hashes, pending, this.seen, this.buckets, from);
     if (hits && this.counts) {
       for (let at = 0; at < pending; at++) hits[hashes[at]]++;

@@ -19,13 +19,14 @@ function lineEnd(text: string, from: number): number {
   return text.indexOf("\n", from) + 1 || text.length;
 }
 
+const BARE_GAP = Buffer.from("\n\n");
+const RETURN_GAP = Buffer.from("\n\r\n");
+
 /** Where the first empty line starts, or the end of the bytes if there is none. */
 export function firstEmptyLine(bytes: Buffer): number {
-  let at = 0;
-  while (at < bytes.length && bytes[at] !== 10 && !(bytes[at] === 13 && bytes[at + 1] === 10)) {
-    at = bytes.indexOf(10, at) + 1 || bytes.length;
-  }
-  return at;
+  if (bytes[0] === 10 || (bytes[0] === 13 && bytes[1] === 10)) return 0;
+  const bare = bytes.indexOf(BARE_GAP) + 1 || bytes.length;
+  return bytes.subarray(0, bare).indexOf(RETURN_GAP) + 1 || bare;
 }
 
 /** The text up to and with the first empty line, cut a little past the limit on headers. */
