@@ -1,9 +1,9 @@
 /**
  * Every thread compiles the same code for itself. With V8's usual eagerness to inline, that takes a third of all the
  * processor time of a run of seconds. Its helpers for garbage collection, too, only compete with threads that are busy.
+ * They change while compilers run, which not every flag bears: `--max-inlined-bytecode-size` then crashes V8.
  */
-const FLAGS = [
-  "--max-inlined-bytecode-size=150",
+export const FLAGS = [
   "--max-inlined-bytecode-size-cumulative=200",
   "--interrupt-budget=250000",
   "--semi-space-growth-factor=16",
