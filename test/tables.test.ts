@@ -108,6 +108,13 @@ test("a first row with a bad label is not taken for a header", () => {
   );
 });
 
+test("a table of labels alone says that the text is missing", () => {
+  workspace({ "t.csv": lines(["label", "spam", "ham", "spam", "ham"]) }).refuses(
+    "train t.csv",
+    /t.csv: it has a column of labels but none of text/,
+  );
+});
+
 test("a labelled table is not taken for one class", () => {
   workspace({ "a.csv": PLAIN, "b.txt": "hello\n" }).refuses(
     "train a.csv b.txt",

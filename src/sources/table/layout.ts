@@ -198,6 +198,11 @@ class ColumnFinder {
   text({ textColumn }: ReadOptions, label: number | undefined): number {
     if (textColumn !== undefined) return this.given("--text-column", textColumn);
     const others = this.columns.filter((column) => column !== label);
+    if (others.length === 0) {
+      throw new InputError(
+        `${this.file}: it has a column of labels but none of text; put each message beside its label, with a comma or a tab between`,
+      );
+    }
     const named = this.named(TEXT_NAMES, others);
     if (named !== undefined) return named;
     const subject = this.named(["subject"]);
