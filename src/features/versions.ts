@@ -17,38 +17,29 @@ export interface Version {
   sumScale: number;
 }
 
-/** All that differs between format versions. A stored model scores by its own row, so a row never changes. */
-export const VERSIONS: Record<number, Version> = {
-  1: {
-    hasShapes: false,
-    hasEdges: false,
-    hasMeanVotes: false,
-    hasSigns: false,
-    hasGuards: false,
-    smoothing: 1,
-    characterEmphasis: 0.5,
-    sumScale: 0.02,
-  },
-  2: {
-    hasShapes: true,
-    hasEdges: true,
-    hasMeanVotes: true,
-    hasSigns: false,
-    hasGuards: false,
-    smoothing: 0.5,
-    characterEmphasis: 0.65,
-    sumScale: 0.025,
-  },
-  3: {
-    hasShapes: true,
-    hasEdges: true,
-    hasMeanVotes: true,
-    hasSigns: true,
-    hasGuards: true,
-    smoothing: 0.5,
-    characterEmphasis: 0.65,
-    sumScale: 0.025,
-  },
+const FIRST: Version = {
+  hasShapes: false,
+  hasEdges: false,
+  hasMeanVotes: false,
+  hasSigns: false,
+  hasGuards: false,
+  smoothing: 1,
+  characterEmphasis: 0.5,
+  sumScale: 0.02,
 };
+const SECOND: Version = {
+  ...FIRST,
+  hasShapes: true,
+  hasEdges: true,
+  hasMeanVotes: true,
+  smoothing: 0.5,
+  characterEmphasis: 0.65,
+  sumScale: 0.025,
+};
+const THIRD: Version = { ...SECOND, hasSigns: true, hasGuards: true };
+const FOURTH: Version = { ...THIRD };
+
+/** All that differs between format versions. A stored model scores by its own row, so a released row never changes. */
+export const VERSIONS: Record<number, Version> = { 1: FIRST, 2: SECOND, 3: THIRD, 4: FOURTH };
 
 export const versionOf = ({ revision }: { revision: number }): Version => VERSIONS[revision];
