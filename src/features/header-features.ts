@@ -1,5 +1,5 @@
 import { withUnicodeHosts } from "../message/links";
-import type { Header, Message } from "../message/message";
+import type { Field, Header, Message } from "../message/message";
 import { remembered } from "../message/remembered";
 import { isAddedLater } from "../message/verdicts";
 import { plainSender } from "../text/disguise/undisguise";
@@ -60,7 +60,7 @@ function plainValue({ name, value }: Header, message: Message): string {
   return withUnicodeHosts(end < 0 ? value : value.slice(0, end));
 }
 
-interface Field {
+interface HeaderName {
   hash: number;
   isEvidence: boolean;
   isDated: boolean;
@@ -68,10 +68,43 @@ interface Field {
 
 /** Mail has few header names, and the list of filters' names is long. */
 const fieldNamed = remembered(
-  (name): Field => ({ hash: hashText(name), isEvidence: !isAddedLater(name), isDated: DATED.test(name) }),
+  (name): HeaderName => ({ hash: hashText(name), isEvidence: !isAddedLater(name), isDated: DATED.test(name) }),
 );
 
+export function addNamed(row: RowBuilder, name: string, namer?: Namer): void {
+  const hash = hashText(name);
+  row.add(hash);
+  namer?.(row.bucketOf(hash), name);
+}
+
+/** The networks that an IP address lies in, or the domains above a host: a spammer moves about inside them. */
+function surroundings(value: string): string[] {
+  const octets = /^(?:::ffff:)?(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.\d{1,3}$/.exec(value)?.slice(1);
+  if (octets) return [2, 3].map((count) => `${octets.slice(0, count).join(".")}.*`);
+  if (/^[\da-f]{1,4}(?::[\da-f]{0,4}){2,7}$/.test(value)) {
+    const groups = value
+      .split("::")[0]
+      .split(":")
+      .map((group) => group.replace(/^0+/, ""));
+    return [2, 3, 4].map((count) => `${[...groups, "", "", ""].slice(0, count).join(":")}:*`);
+  }
+  const labels = /(?:^|@|\/\/)((?:[\p{L}\d-]{1,63}\.){1,8}\p{L}{2,24})(?:[/:?>]|$)/u.exec(value)?.[1].split(".") ?? [];
+  return labels.map((_, at) => `*.${labels.slice(at).join(".")}`);
+}
+
+/** No header's name has a space, so a field is never taken for one. */
+function addField(row: RowBuilder, { name, value }: Field, namer?: Namer): void {
+  const tag = `field ${name}`;
+  const plain = withUnicodeHosts(value).toLowerCase();
+  addNamed(row, `has ${tag}`, namer);
+  addNamed(row, `${tag} is ${plain}`, namer);
+  for (const wider of surroundings(plain)) addNamed(row, `${tag} in ${wider}`, namer);
+  addTokens(row, tag, plain, namer);
+}
+
+/** Who sent a message, and how: a mail's headers, or a text's fields. */
 export function addHeaders(row: RowBuilder, message: Message, namer?: Namer): void {
+  for (const field of message.fields) addField(row, field, namer);
   let previous = "";
   let previousHash = hashText("");
   let fields = 0;

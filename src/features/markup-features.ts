@@ -2,16 +2,10 @@ import type { Message } from "../message/message";
 import type { Cleaner } from "../text/clean";
 import { Kind } from "../text/tokens";
 import { HASH_START, hashText, step } from "./hash";
-import { addTokens } from "./header-features";
+import { addNamed, addTokens } from "./header-features";
 import type { Namer, RowBuilder } from "./rows";
 
 const MAX_LINK_LENGTH = 300;
-
-function addNamed(row: RowBuilder, name: string, namer?: Namer): void {
-  const hash = hashText(name);
-  row.add(hash);
-  namer?.(row.bucketOf(hash), name);
-}
 
 /** How a message is built: its HTML, its attachments and its disguises. */
 export function addMarkup(row: RowBuilder, message: Message, disguises: string[], namer?: Namer): void {

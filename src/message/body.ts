@@ -49,7 +49,7 @@ export function addPlainText(message: Message, text: string, mayHoldHtml: boolea
   else addVisibleText(message, readHtml(html, message));
 }
 
-function bounded(text: string): string {
+export function bounded(text: string): string {
   // Mailboxes quote "From " in more than one way, so no reading of it may count. In HTML, `>` is slow to search for.
   const unquoted = text.includes("From ") && text.includes(">From ") ? text.replace(/^>+(?=From )/gm, "") : text;
   if (unquoted.length <= MAX_TEXT_LENGTH) return unquoted;

@@ -1,5 +1,5 @@
 import { type Readable, readableKind, svgAsHtml } from "./attached";
-import { addHtml, addPlainText, finishText } from "./body";
+import { addHtml, addPlainText, bounded, finishText } from "./body";
 import { calendarText } from "./calendar";
 import { decoderFor, wideEncoding } from "./charset";
 import { fieldValue } from "./header-block";
@@ -7,6 +7,7 @@ import { MAX_DEPTH, MAX_MESSAGE_BYTES, pastLimit } from "./limits";
 import { emptyMessage, joinTexts, type Message, noteAttachment } from "./message";
 import { type Budget, type Mail, openForwarded, openMail } from "./mime";
 import { contentOf, decodeContent, holdsHtml, isBodyText, isBroken, type Part, textOf } from "./part";
+import { withoutPreamble } from "./pasted";
 import { reportedOriginal, withoutInlineReport, withoutVerdictTags } from "./verdicts";
 
 const UNSHOWN_BYTES = 1500;
@@ -15,14 +16,15 @@ const MAX_FILE_BYTES = 2 ** 21;
 /** A log or a table that is attached must not drown the mail itself. */
 const MAX_TEXT_FILE_BYTES = 10_000;
 
-/** Undoes what editors do to a saved mail: a byte-order mark, UTF-16, or bare CR as the line end. */
+/** Undoes what editors do to a saved mail: a byte-order mark, UTF-16, bare CR as the line end, or lines above it. */
 export function asWireBytes(bytes: Buffer): Buffer {
   const wide = wideEncoding(bytes);
   const narrow = wide ? Buffer.from(decoderFor(wide)?.(bytes) ?? "") : bytes;
   const plain = narrow[0] === 0xef && narrow[1] === 0xbb && narrow[2] === 0xbf ? narrow.subarray(3) : narrow;
   const firstFeed = plain.indexOf(10);
   const endsInReturns = firstFeed < 0 || (firstFeed === plain.length - 1 && plain[firstFeed - 1] !== 13);
-  return endsInReturns && plain.includes(13) ? Buffer.from(plain.map((byte) => (byte === 13 ? 10 : byte))) : plain;
+  const turnsReturns = endsInReturns && plain.includes(13);
+  return withoutPreamble(turnsReturns ? Buffer.from(plain.map((byte) => (byte === 13 ? 10 : byte))) : plain);
 }
 
 const subjectOf = ({ headers }: Mail): string => withoutVerdictTags(fieldValue(headers, "subject"));
@@ -56,8 +58,12 @@ class MailReader {
     message.headers = mail.headers;
     message.subject = subjectOf(mail);
     this.addPart(mail.root, 0, true);
+    const body = message.text;
     for (const { part, kind } of this.files) this.addFile(part, kind);
-    return finishText(message);
+    const hasAttachedText = message.text !== body;
+    finishText(message);
+    if (hasAttachedText) message.attachedLength = Math.max(0, message.text.length - bounded(body).length);
+    return message;
   }
 
   private unwrapped(outer: Mail): Mail {

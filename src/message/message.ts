@@ -6,6 +6,12 @@ export interface Header {
   value: string;
 }
 
+/** Something known of a text besides its words, such as a comment's author or IP address. See `fields.ts`. */
+export interface Field {
+  name: string;
+  value: string;
+}
+
 /** An HTML tag (with an empty `attribute`), or one attribute of it. */
 export interface Markup {
   tag: string;
@@ -32,7 +38,10 @@ export interface Message {
   text: string;
   /** The body before HTML was stripped. */
   rawText: string;
+  /** How many characters at the end of `text` came from attached files. */
+  attachedLength: number;
   headers: Header[];
+  fields: Field[];
   markup: Markup[];
   /** Where the HTML's links and images point. */
   links: string[];
@@ -54,7 +63,9 @@ export function emptyMessage(): Message {
     subject: "",
     text: "",
     rawText: "",
+    attachedLength: 0,
     headers: [],
+    fields: [],
     markup: [],
     links: [],
     anchors: [],
@@ -66,6 +77,12 @@ export function emptyMessage(): Message {
     asReceived: undefined,
   };
 }
+
+/** What the message was read as. */
+export const formOf = ({ asReceived }: Message): "mail" | "text" => (asReceived ? "mail" : "text");
+
+/** What the body says itself, without the text of attached files. */
+export const bodyText = ({ text, attachedLength }: Message): string => text.slice(0, text.length - attachedLength);
 
 export function noteDisguise(disguises: string[], disguise: string): void {
   if (!disguises.includes(disguise)) disguises.push(disguise);

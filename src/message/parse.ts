@@ -3,10 +3,15 @@ import { decodeText } from "./charset";
 import { startsWithHeaders } from "./header-block";
 import { MAX_MESSAGE_BYTES, pastLimit } from "./limits";
 import { asWireBytes, parseMail } from "./mail";
-import type { Message } from "./message";
+import type { Field, Message } from "./message";
 
 /** Reads one message. Unless its format is given, its start tells whether it is a mail or a plain text. */
-export async function parseMessage(input: Uint8Array | string, format?: "text" | "mail"): Promise<Message> {
+export async function parseMessage(
+  input: Uint8Array | string,
+  format?: "text" | "mail",
+  fields?: Field[],
+): Promise<Message> {
+  if (fields) return Object.assign(await parseMessage(input, format), { fields });
   if (input.length > MAX_MESSAGE_BYTES) throw pastLimit("size");
   const given = typeof input === "string" ? Buffer.from(input) : asBuffer(input);
   if (format === "text") return parseText(decodeText(given));

@@ -22,7 +22,7 @@ function isSeparator(text: string, afterEmptyLine: boolean): boolean {
 }
 
 export function startsLikeMbox(head: Buffer): boolean {
-  const text = head.toString("latin1", 0, LOOKAHEAD).replace(/^[\r\n]+/, "");
+  const text = head.toString("latin1", 0, LOOKAHEAD).trimStart();
   return isSeparator(text, true);
 }
 

@@ -1,4 +1,5 @@
 import { firstEmptyLine, readHeaderBlock, startsWithHeaders } from "../message/header-block";
+import { withoutPreamble } from "../message/pasted";
 import type { Format } from "./entry";
 import { labelWord } from "./labels";
 import { startsLikeMbox } from "./mbox";
@@ -103,7 +104,7 @@ function startsLikeMail(head: Buffer): boolean {
 /** The form of a file that holds one message, unless it is a mailbox: one in a folder, or standard input. */
 export function sniffMessage(path: string, head: Buffer): Format {
   if (startsLikeMbox(head)) return "mbox";
-  return isNamedAsMail(path) || startsLikeMail(withoutEmlxFrame(head, path)) ? "mail" : "text";
+  return isNamedAsMail(path) || startsLikeMail(withoutPreamble(withoutEmlxFrame(head, path))) ? "mail" : "text";
 }
 
 /** The form of a file that was named by itself. */
