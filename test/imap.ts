@@ -60,6 +60,7 @@ async function newAccount(server, folders) {
     move: (from, subject, to) => inFolder(from, () => client.messageMove({ subject }, to)),
     copy: (from, subject, to) => inFolder(from, () => client.messageCopy({ subject }, to)),
     mark: (folder, subject, flag) => inFolder(folder, () => client.messageFlagsAdd({ subject }, [flag])),
+    remove: (folder, subject) => inFolder(folder, () => client.messageDelete({ subject })),
     empty: (folder) => inFolder(folder, () => client.messageDelete("1:*")),
     /** As when a server loses its index: each folder gets a new UIDVALIDITY. */
     async renumber() {
@@ -81,27 +82,39 @@ export function dovecot(settings = {}) {
   return handle;
 }
 
-/** Passes an account's traffic on, and can break the connection at a chosen command. */
+/**
+ * Passes an account's traffic on. Before each command it waits for `meddle`, which may act on the account, and may give
+ * a reply to send in the server's stead, "cut" to break the line, or "deaf" to break it once the command is carried out.
+ */
 export async function relay({ url }) {
   const sockets = new Set<ReturnType<typeof connect>>();
-  let fault: { at: RegExp; isHeard: boolean; then?: () => void } | undefined;
-  const commands = [];
   const cut = () => {
     for (const socket of sockets) socket.destroy();
   };
   const server = createServer((near) => {
     const far = connect(Number(url.split(":").at(-1)), "127.0.0.1");
-    for (const socket of [near, far]) sockets.add(socket.setNoDelay().on("error", () => {}));
-    far.pipe(near);
+    for (const socket of [near, far])
+      sockets.add(
+        socket
+          .setNoDelay()
+          .on("error", () => {})
+          .on("close", () => sockets.delete(socket)),
+      );
+    let isDeaf = false;
+    far.on("data", (data) => isDeaf || near.write(through.edit(data.toString("latin1")), "latin1"));
+    far.on("close", () => isDeaf || near.end());
     near.on("close", () => far.destroy());
     near.on("data", async (data) => {
-      commands.push(String(data));
-      const due = fault?.at.test(String(data)) ? fault : undefined;
-      if (!due) return void far.write(data);
-      fault = undefined;
-      if (due.isHeard) await once(far.unpipe(near).resume().end(data), "close");
-      due.then?.();
-      cut();
+      const command = String(data);
+      through.commands.push(command);
+      const tag = /^(\w+) [A-Z]/.exec(command)?.[1];
+      const fate = tag && (await through.meddle(command));
+      if (!fate) return void far.write(data);
+      if (/^(?:OK|NO|BAD) /.test(fate)) return void near.write(`${tag} ${fate}\r\n`);
+      isDeaf = true;
+      if (fate === "deaf" && far.writable) await new Promise((closed) => far.end(data).on("close", closed));
+      through.onBreak?.();
+      near.destroy();
     });
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
@@ -109,15 +122,26 @@ export async function relay({ url }) {
     server.close();
     cut();
   });
-  return {
+  const through = {
     url: url.replace(/\d+$/, server.address().port),
-    commands,
+    commands: [],
     cut,
+    meddle: (_command) => undefined,
+    onBreak: undefined,
+    /** Rewrites what the server says. */
+    edit: (text) => text,
+    /** Meddles with the next command that matches. */
+    at(pattern, meddle, times = 1) {
+      let left = times;
+      through.meddle = (command) => (pattern.test(command) && left-- > 0 ? meddle(command) : undefined);
+    },
     /** With `isHeard`, the server carries the command out, and only its answer is lost. */
-    breakAt(at, isHeard, then?) {
-      fault = { at, isHeard, then };
+    breakAt(pattern, isHeard, then?) {
+      through.at(pattern, () => (isHeard ? "deaf" : "cut"));
+      through.onBreak = then;
     },
   };
+  return through;
 }
 
 /** Starts the command without blocking this process, which the relay runs in. */

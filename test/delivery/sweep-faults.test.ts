@@ -27,6 +27,18 @@ async function setUp(imap) {
   return { account, through, killAt, expectSwept, ...space };
 }
 
+describe.skipIf(!hasDovecot).each(["MOVE UIDPLUS", "MOVE", "UIDPLUS", ""])("a server with [%s]", (extensions) => {
+  const imap = dovecot({ extra: `${JUNK}imap_capability = IMAP4rev1 ${extensions}` });
+
+  test("a batch that is refused, because another client has expunged one of it, costs no mail", async () => {
+    const { account, through, sweep, hasLearned } = await setUp(imap);
+    if (!extensions.includes("UIDPLUS")) through.edit = (text) => text.replace(/\[COPYUID .*?\] /, "");
+    through.at(/UID (?:COPY|MOVE)/, () => account.remove("INBOX", "one"));
+    expect([...(await sweep()), ...(await sweep())].sort()).toEqual(["kept two", "moved three"]);
+    expect([await account.subjects("Junk"), hasLearned()]).toEqual([["three"], false]);
+  });
+});
+
 describe.skipIf(!hasDovecot)("a server with MOVE", () => {
   const imap = dovecot({ extra: JUNK });
 

@@ -1,5 +1,6 @@
 import { uidSet } from "../../sources/imap/session";
 import { examine } from "./examine";
+import { fetchKeys } from "./keys";
 import type { Action, Pass } from "./pass";
 import type { Box, Move } from "./state";
 import { keysIn, uidsIn } from "./survey";
@@ -21,16 +22,37 @@ async function removeCopied({ session, settings }: Pass, path: string, uids: num
   );
 }
 
-/** Gives the UIDs that the server says it has moved. */
-async function transfer(pass: Pass, to: Box, uids: number[]): Promise<number[]> {
+/** The moves whose copies lie in the other folder, and are the same to the byte as any original that is left. */
+async function findCopied(pass: Pass, to: Box, moves: Move[]): Promise<Move[]> {
   const { session, state } = pass;
-  const { path } = state[to];
+  const [{ floor }] = moves;
+  await session.reopen(state[to]);
+  const newcomers = (await session.search({ uid: `${floor}:*`, deleted: false })).filter((uid) => uid >= floor);
+  const copies = new Map(await fetchKeys(session, newcomers));
+  const copied: Move[] = [];
+  for (const move of moves) {
+    const [copy] = [...copies].find(([, key]) => key === move.key) ?? [];
+    if (copy === undefined) continue;
+    copies.delete(copy);
+    const original = await bytesOf(pass, OTHER[to], move.uid);
+    if (!original?.length || (await bytesOf(pass, to, copy))?.equals(original)) copied.push(move);
+  }
+  return copied;
+}
+
+/** Gives the moves that are proved to be made. The library reports some refusals as success, so that is no proof. */
+async function transfer(pass: Pass, to: Box, moves: Move[]): Promise<Move[]> {
+  const { session, state } = pass;
+  const [{ path }, from] = [state[to], state[OTHER[to]]];
+  const uidsOf = (some: Move[]): number[] => some.map(({ uid }) => uid);
   const canMove = session.has("MOVE");
   const { uidMap } = await session.run(`move mail to ${path}`, (client) =>
-    client[canMove ? "messageMove" : "messageCopy"](uidSet(uids), path, { uid: true }),
+    client[canMove ? "messageMove" : "messageCopy"](uidSet(uidsOf(moves)), path, { uid: true }),
   );
-  const done = uids.filter((uid) => uidMap?.has(uid) ?? true);
-  if (!canMove && done.length > 0) await removeCopied(pass, state[OTHER[to]].path, done);
+  const done = uidMap ? moves.filter(({ uid }) => uidMap.has(uid)) : await findCopied(pass, to, moves);
+  if (canMove || done.length === 0) return done;
+  await session.reopen(from, true);
+  await removeCopied(pass, from.path, uidsOf(done));
   return done;
 }
 
@@ -55,15 +77,13 @@ export async function moveMails(pass: Pass, to: Box, uids: number[]): Promise<nu
   const untouched = to === "junk" ? { flagged: false, answered: false } : {};
   const still = await session.search({ uid: uidSet(uids), deleted: false, ...untouched });
   if (still.length === 0) return [];
-  state.moving = still.map((uid) => ({ key: from.keys.get(uid) ?? "", uid, to, floor: state[to].next, run }));
+  const floor = await session.nextUid(state[to].path);
+  state.moving = still.map((uid) => ({ key: from.keys.get(uid) ?? "", uid, to, floor, run }));
   pass.save();
-  const done = await transfer(pass, to, still);
-  noteDone(
-    pass,
-    state.moving.filter(({ uid }) => done.includes(uid)),
-  );
+  const done = await transfer(pass, to, state.moving);
+  noteDone(pass, done);
   state.moving = [];
-  return done;
+  return done.map(({ uid }) => uid);
 }
 
 async function bytesOf({ session, state }: Pass, box: Box, uid: number): Promise<Buffer | undefined> {

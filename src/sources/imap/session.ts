@@ -92,6 +92,14 @@ export class Session {
       throw new TryLaterError(`${this.account.url}: the server has just renumbered ${path}; try again`);
   }
 
+  /** The least UID that a mail can get in a folder that is not open. */
+  nextUid(path: string): Promise<number> {
+    return this.run(`look at ${path}`, async (client) => {
+      const status = await client.status(path, { uidNext: true });
+      return status ? status.uidNext : false;
+    });
+  }
+
   /** The UIDs in the open folder, ascending. */
   search(query: SearchObject): Promise<number[]> {
     return this.run("search", (client) => client.search(query, { uid: true }));
