@@ -157,3 +157,14 @@ describe.skipIf(!executablePath)("Chromium", () => {
     for (const html of pages) expect(await judge.differences(html, visible(html))).toEqual({ lost: [], extra: [] });
   });
 });
+
+test("the pages of one mail share its steps of styling", () => {
+  const rules = Array.from({ length: 400 }, (_, at) => `p:not(.c${at}){color:#111}`).join("");
+  const costly = `<style>${rules}</style>${"<p>x</p>".repeat(5000)}<!--${"-".repeat(400_000)}-->`;
+  const hiding = '<p style="display:none">hidden</p>';
+  const message = emptyMessage();
+  readHtml(costly, message);
+  expect(readHtml(hiding, message)).not.toContain("hidden");
+  for (let page = 0; page < 2; page++) readHtml(costly, message);
+  expect(readHtml(hiding, message)).toContain("hidden");
+});

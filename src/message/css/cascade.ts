@@ -11,7 +11,8 @@ import { variablesOf, withVariables } from "./variables";
 
 const STEPS_PER_CHARACTER = 4;
 const LEAST_STEPS = 2000;
-const MOST_STEPS = 4_000_000;
+/** For all the pages of one message together. */
+export const MOST_STEPS = 4_000_000;
 /** What filling in one declaration's variables counts as. */
 const VARIABLE_STEPS = 8;
 
@@ -31,12 +32,17 @@ function append(all: Declaration[], more: Declaration[]): void {
 
 /** Works out how elements look. Only those that are asked about cost anything, with the elements around them. */
 export class Cascade {
+  private readonly granted: number;
   private readonly budget: Budget;
   private readonly index: RuleIndex;
   private readonly matcher: Matcher;
 
-  constructor(private readonly page: Page) {
-    this.budget = { steps: Math.min(MOST_STEPS, LEAST_STEPS + STEPS_PER_CHARACTER * page.length) };
+  constructor(
+    private readonly page: Page,
+    stepsLeft: number,
+  ) {
+    this.granted = Math.min(stepsLeft, LEAST_STEPS + STEPS_PER_CHARACTER * page.length);
+    this.budget = { steps: this.granted };
     this.index = new RuleIndex(page, this.budget);
     this.matcher = new Matcher(page.isQuirky, this.budget);
   }
@@ -44,6 +50,10 @@ export class Cascade {
   /** Past a limit, some rule that was not read could show any text. */
   get isPastLimit(): boolean {
     return this.budget.steps < 0;
+  }
+
+  get spent(): number {
+    return this.granted - this.budget.steps;
   }
 
   lookOf(element: Element): Look {

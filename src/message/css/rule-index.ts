@@ -38,7 +38,7 @@ export class RuleIndex {
       const holds = media ? mediaHolds(media) : Truth.yes;
       if (holds === Truth.no) continue;
       length += css.length;
-      if (length > MAX_SHEET_LENGTH) budget.steps = -1;
+      if (length > MAX_SHEET_LENGTH || budget.steps < 0) budget.steps = -1;
       else for (const rule of rulesOf(css)) this.add(rule, holds);
     }
   }

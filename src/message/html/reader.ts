@@ -1,4 +1,4 @@
-import { Cascade } from "../css/cascade";
+import { Cascade, MOST_STEPS } from "../css/cascade";
 import { hidesText, isOutOfSight, isReversed, type Look } from "../css/look";
 import { Display, Slot } from "../css/properties";
 import { MAX_TEXT_LENGTH } from "../limits";
@@ -22,7 +22,6 @@ function partsWords({ name, isBlock }: Tag, { isGone, values }: Look): boolean {
 /** Collects the visible text of one page. */
 class PageReader {
   private visible = "";
-  private readonly cascade: Cascade;
   private readonly anchors = new Map<Element | undefined, Anchor>();
   private lastCharacter = "\n";
   private isFirstLine = true;
@@ -33,9 +32,8 @@ class PageReader {
   constructor(
     private readonly page: Page,
     private readonly message: Message,
-  ) {
-    this.cascade = new Cascade(page);
-  }
+    private readonly cascade: Cascade,
+  ) {}
 
   read(): string {
     const { pieces, rest } = this.page;
@@ -120,6 +118,9 @@ class PageReader {
   }
 }
 
+/** What is left for styling a message's further pages. */
+const stepsLeft = new WeakMap<Message, number>();
+
 /** Gives the text that a reader would see, and adds the markup, links and disguises to `message`. */
 export function readHtml(html: string, message: Message): string {
   const { markup, links } = message;
@@ -134,5 +135,9 @@ export function readHtml(html: string, message: Message): string {
     noted.add(tag);
     for (const one of tag.markup) markup.push(one);
   });
-  return new PageReader(page, message).read();
+  const steps = stepsLeft.get(message) ?? MOST_STEPS;
+  const cascade = new Cascade(page, steps);
+  const text = new PageReader(page, message, cascade).read();
+  stepsLeft.set(message, steps - cascade.spent);
+  return text;
 }
