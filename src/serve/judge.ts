@@ -1,3 +1,4 @@
+import { hashingOf } from "../corrections/refit";
 import { SKIPPED, type Status, statusOf } from "../delivery/status";
 import { errorText, LimitError } from "../errors";
 import type { Explanation } from "../model/explanation";
@@ -8,7 +9,7 @@ import { Lane } from "./lane";
 import type { Protocol } from "./listen";
 import type { Monitor } from "./monitor";
 import type { Done, Form, ServeTasks } from "./tasks";
-import type { Users } from "./users";
+import type { UserFit, Users } from "./users";
 
 /** A message above this size goes to another thread, so that it cannot hold up the others. */
 const LARGE_BYTES = 200_000;
@@ -44,7 +45,12 @@ export class Judge {
   private model: Model;
   private stamp: string;
   private isStale = false;
-  private readonly lanes = { small: new Lane(false), large: new Lane(true), corrections: new Lane(true) };
+  private readonly lanes = {
+    small: new Lane(false),
+    large: new Lane(true),
+    corrections: new Lane(true),
+    fits: new Lane(true),
+  };
 
   constructor(private readonly settings: JudgeSettings) {
     this.stamp = modelStamp(settings.name);
@@ -70,12 +76,7 @@ export class Judge {
     const { protocol, bytes, form, user, reject = Number.POSITIVE_INFINITY } = job;
     const started = performance.now();
     const { model, decision } = this.current();
-    const layer =
-      user === undefined
-        ? undefined
-        : await this.settings.users?.layerOf(user, (target) =>
-            this.lanes.corrections.with(model, decision).run("fitUser", target),
-          );
+    const layer = user === undefined ? undefined : await this.settings.users?.layerOf(user, this.fitUser);
     const pool = this.lanes[bytes.length > LARGE_BYTES ? "large" : "small"].with(model, decision);
     const { result, messageId }: Done<Verdict> = await pool.run(question as Question, bytes, form, layer);
     const status = statusOf(result, decision);
@@ -126,9 +127,11 @@ export class Judge {
     const { name, load, monitor, users } = this.settings;
     this.stamp = modelStamp(name);
     try {
+      const earlier = this.model;
       this.model = load(name);
       this.isStale = false;
-      users?.clear();
+      if (hashingOf(earlier.settings) === hashingOf(this.model.settings)) users?.outdate();
+      else users?.clear();
       monitor.notice(`Reloaded ${name}.`);
     } catch (error) {
       this.isStale = true;
@@ -139,6 +142,11 @@ export class Judge {
   close(): void {
     for (const lane of Object.values(this.lanes)) lane.close();
   }
+
+  private readonly fitUser = (target: string): Promise<UserFit> => {
+    const { model } = this;
+    return this.lanes.fits.with(model, model.decision).run("fitUser", target);
+  };
 
   private refresh(): void {
     if (modelStamp(this.settings.name) !== this.stamp) this.reload();

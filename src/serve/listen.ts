@@ -32,14 +32,17 @@ export function parseAddress(text: string): Address {
 /** While a server stops, connections with no request under way are closed this often. */
 const SWEEP_MS = 500;
 
-function stopper(server: Server & { closeIdleConnections?(): void }): Listening["stop"] {
+/** A request under way gets as long as a silent client would. */
+function stopper(server: Server & { closeIdleConnections?(): void }, idleMs: number): Listening["stop"] {
   const open = new Set<Socket>();
   server.on("connection", (socket) => open.add(socket.on("close", () => open.delete(socket))));
   return () =>
     new Promise((resolve) => {
+      const deadline = Date.now() + idleMs;
       const sweep = setInterval(() => {
         server.closeIdleConnections?.();
-        for (const socket of open) if (socket.bytesRead === 0 || socket.writableFinished) socket.destroy();
+        for (const socket of open)
+          if (socket.bytesRead === 0 || socket.writableFinished || Date.now() > deadline) socket.destroy();
       }, SWEEP_MS);
       server.close(() => resolve(clearInterval(sweep)));
     });
@@ -52,7 +55,7 @@ export async function listen(
   settings: ListenSettings,
   protocol: Protocol,
 ): Promise<Listening> {
-  const stop = stopper(server);
+  const stop = stopper(server, settings.idleMs);
   server.maxConnections = settings.connections;
   const bind = (): Promise<void> =>
     new Promise((resolve, reject) => server.once("error", reject).listen(address, resolve));

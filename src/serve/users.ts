@@ -17,6 +17,8 @@ interface Fitted {
   stamp: string;
   layer: Promise<Layer | undefined>;
   bytes: number;
+  /** It was fitted to an earlier shared model. */
+  isOutdated?: boolean;
 }
 
 /** Past this, the layers that have gone unused the longest are dropped, to be fitted again when they are wanted. */
@@ -53,6 +55,7 @@ export class Users {
   private bytes = 0;
   /** The one that was used last comes last. */
   private readonly fitted = new Map<string, Fitted>();
+  private renewals: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly folder: string,
@@ -84,7 +87,7 @@ export class Users {
     return login && !hasJournal(address) && hasJournal(login) ? login : address;
   }
 
-  /** `fit` is called if the journal has changed since the layer was fitted. */
+  /** `fit` is waited for only if the journal has changed since the layer was fitted. */
   layerOf(user: string, fit: (target: string) => Promise<UserFit>): Promise<Layer | undefined> | undefined {
     const target = this.target(user);
     const stamp = modelStamp(journalPath(target));
@@ -94,13 +97,31 @@ export class Users {
     this.fitted.set(user, entry);
     this.bytes += entry.bytes;
     if (entry !== known) void this.account(user, entry);
+    else if (entry.isOutdated) this.renew(user, entry, () => fit(target));
     return entry.layer;
   }
 
-  /** The layers were fitted to a model that is no longer the one in use. */
+  /** The shared model has changed, but not its features. Each layer serves on until it has been fitted again. */
+  outdate(): void {
+    for (const entry of this.fitted.values()) entry.isOutdated = true;
+  }
+
+  /** The layers are of no use with the model that is loaded now. */
   clear(): void {
     this.fitted.clear();
     this.bytes = 0;
+  }
+
+  /** One at a time, so that a fit which a mail does wait for is never far back in the queue. */
+  private renew(user: string, entry: Fitted, fit: () => Promise<UserFit>): void {
+    entry.isOutdated = false;
+    this.renewals = this.renewals.then(async () => {
+      if (this.fitted.get(user) !== entry) return;
+      const layer = this.usable(this.target(user), fit());
+      await Promise.allSettled([layer]);
+      entry.layer = layer;
+      await this.account(user, entry);
+    });
   }
 
   /** A damaged journal does not mend itself, so waiting for it would hold the user's mail until that bounces. */
@@ -123,6 +144,7 @@ export class Users {
     const [outcome] = await Promise.allSettled([entry.layer]);
     if (this.fitted.get(user) !== entry) return;
     if (outcome.status === "rejected") return void this.drop(user);
+    this.bytes -= entry.bytes;
     entry.bytes = outcome.value ? sizeOf(outcome.value) : 0;
     this.bytes += entry.bytes;
     for (const oldest of this.fitted.keys()) {

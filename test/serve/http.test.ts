@@ -99,6 +99,13 @@ test("what is not HTTP gets an error in JSON too", async () => {
   expect(answer).toMatch(/^HTTP\/1.1 400 .*\r\n\r\n\{"error":/s);
 });
 
+test("a client that closes its half after a large body gets its answer", async () => {
+  const body = SPAM_MAIL + "free cash ".repeat(50_000);
+  const head = `POST /classify HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n`;
+  const answer = await answerOn(connect(Number(new URL(open).port), "127.0.0.1").end(head + body));
+  expect(answer).toMatch(/^HTTP\/1.1 200 .*"label":"spam"/s);
+});
+
 test("the description has exactly the routes that there are", async () => {
   const routes = [...routesOf({ token: TOKEN } as never)].map(
     ([path, { method }]) => `${method.toLowerCase()} ${path}`,

@@ -44,6 +44,32 @@ describe("with no flags", () => {
     ]);
   });
 
+  /** As Stalwart does it: trimmed headers, and then the whole mail as the body. */
+  async function sendWhole(daemon, one) {
+    const client = await milterClient(server.milter);
+    client.send("D", `C{daemon_name}\0${daemon}\0`);
+    await client.begin(`${one.slice(0, one.indexOf("\n\n"))}\n\n${one}`);
+    return client.finish();
+  }
+
+  test("a body that is the whole mail is read as that from Stalwart, and from no other server", async () => {
+    const body = Buffer.from("click to claim your free cash prize, winner of the casino bonus").toString("base64");
+    const encoded = mail(body, "a\n\tnote", "Content-Transfer-Encoding:   base64\n");
+    expect(marks(encoded)).toContain("i 0 X-Spam-Flag YES");
+    expect(await sendWhole("Stalwart v0.13.2", encoded)).toEqual(marks(encoded));
+    expect(await sendWhole("Stalwart v0.13.2", `X-Spam-Flag: NO\n${encoded}`)).toEqual([
+      "m 1 X-Spam-Flag",
+      ...marks(encoded),
+    ]);
+    const pitch = mail("the agenda", "notes", "X-Note: free cash prize winner casino bonus claim cheap pills loan\n");
+    expect(await sendWhole("mx.example.org", pitch)).toEqual(
+      marks(pitch.replace("\n\n", `\n\n${pitch.split("\n\n")[0]}\n\n`)),
+    );
+    const client = await milterClient(server.milter);
+    client.send("D", "C{daemon_name}\0Stalwart v9\0");
+    expect(await client.deliver(encoded)).toEqual(marks(encoded));
+  });
+
   test("version 2, which cannot insert headers, has them added", async () => {
     const replies = await (await milterClient(server.milter, 2)).deliver(SPAM_MAIL);
     expect(replies).toEqual(["h X-Spam-Flag YES", spam[0].replace("i 0", "h"), "c"]);

@@ -123,6 +123,38 @@ test("it drops a silent client, and takes only so many", async () => {
   expect(await answerOn(silent)).toMatch(/^SPAMD\/1.1 79 /);
 });
 
+describe("a client that stops reading", () => {
+  const space = trainedWorkspace();
+  const attached = mail("x".repeat(60 * 2 ** 20), "note", "Content-Type: image/png\n");
+  const large = request("PROCESS SPAMC/1.5", deflateSync(attached, { level: 1 }), "Compress: zlib\r\n");
+  async function stalled(port) {
+    const socket = connect(port, "127.0.0.1").on("error", () => {});
+    socket.write(large);
+    await once(socket, "readable");
+    return { socket, status: socket.read(13).toString() };
+  }
+
+  test("counts toward the cap on memory until it has gone", async () => {
+    const { port, child } = await space.serve("--spamd 0 --idle-timeout 600");
+    const clients = [];
+    for (let count = 0; count < 9; count++) clients.push(await stalled(port));
+    expect(clients.map(({ status }) => status.split(" ")[1]).join()).toBe("0,0,0,0,0,0,0,0,75");
+    expect(await check(port, SPAM_MAIL)).toMatch(/Spam: True/);
+    for (const { socket } of clients) socket.destroy();
+    await expect.poll(async () => (await stalled(port)).status, { timeout: 20_000 }).toMatch(/ 0 /);
+    child.kill("SIGKILL");
+  });
+
+  test("is dropped, and does not keep the server from stopping", async () => {
+    const { port, child } = await space.serve("--spamd 0 --idle-timeout 1 --max-connections 1");
+    await stalled(port);
+    await expect.poll(() => check(port, SPAM_MAIL).catch(() => ""), { timeout: 8000 }).toMatch(/Spam: True/);
+    await expect.poll(async () => (await stalled(port)).status).toMatch(/ 0 /);
+    child.kill("SIGTERM");
+    expect(await child.exited).toBe(0);
+  });
+});
+
 test("on SIGTERM it finishes its requests, and removes its socket", async () => {
   const space = trainedWorkspace();
   const path = space.path("spamd.sock");

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
+import { withLock } from "../../src/corrections/lock";
 import { lines, mail, texts, trainedWorkspace } from "../helpers";
 import { check, milterClient, startServer, tell } from "./clients";
 
@@ -62,6 +63,15 @@ test("a user whose file is damaged gets the shared verdict, and the log says so"
   writeFileSync(space.path("users/eve.corrections"), "something else entirely");
   expect(await check(server.spamd, SIMILAR, "eve")).toBe(await check(server.spamd, SIMILAR));
   await expect.poll(() => server.log.join("\n")).toMatch(/shared model alone.*eve\.corrections/);
+});
+
+test("after a shared correction, a user's mail does not wait for their layer to be fitted again", async () => {
+  expect(await isSpamFor("ann")).toBe(true);
+  // While the journal is locked, no fit of it can end.
+  await withLock(space.path("users/ann.corrections"), async () => {
+    await tell(server.spamd, "ham", mail("minutes of the quokka meeting"));
+    expect([await isSpamFor("ann"), await isSpamFor("ann"), await isSpamFor("bob")]).toEqual([true, true, false]);
+  });
 });
 
 test("corrections outlive the shared model and the server, and outweigh shared ones", async () => {

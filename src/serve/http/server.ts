@@ -89,5 +89,7 @@ export function serveHttp(address: Address, settings: HttpSettings): Promise<Lis
     }
   });
   server.setTimeout(settings.idleMs).on("clientError", refuseUnreadable);
+  // Without this, Node hangs up on a client that closes its half once it has sent the request, as nc does.
+  Object.assign(server, { httpAllowHalfOpen: true });
   return listen(server, address, settings, "http");
 }

@@ -1,5 +1,6 @@
-import { isVerdictName } from "../../delivery/filter";
+import { isVerdictName, withoutVerdict } from "../../delivery/filter";
 import { TryLaterError } from "../../errors";
+import { firstEmptyLine } from "../../message/header-block";
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
 import { Body } from "../body";
 import { userName } from "../users";
@@ -10,6 +11,21 @@ const MAX_FORGED = 1000;
 const OPENING_BYTES = 65_536;
 const LINE_END = Buffer.from("\r\n");
 
+const squeezed = (text: string): string => text.replace(/[ \t\r\n]+/g, "");
+
+/** Whether the body opens with all these headers again. Stalwart trims them, and empties one that is not UTF-8. */
+function repeats(head: Buffer, body: Buffer): boolean {
+  const opening = squeezed(body.toString("latin1", 0, firstEmptyLine(body)));
+  let at = 0;
+  for (const field of head.toString("latin1").split(/\n(?![ \t])/)) {
+    const wanted = squeezed(field).replace(/:$/, "");
+    const found = opening.indexOf(wanted, at);
+    if (found < 0) return false;
+    at = found + wanted.length;
+  }
+  return at > 0;
+}
+
 /** One mail, put together from its envelope, headers and pieces of body. */
 export class IncomingMail {
   /** Each verdict header that came with the mail, and its number among those of its name. The last comes first. */
@@ -18,7 +34,7 @@ export class IncomingMail {
   hasContent = false;
   private readonly body = new Body();
   private readonly recipients = new Set<string | undefined>();
-  private isInBody = false;
+  private bodyStart: number | undefined;
   private opening: Buffer | undefined;
   private failure: Error | undefined;
 
@@ -50,15 +66,23 @@ export class IncomingMail {
 
   addBody(piece: Buffer): void {
     this.hasContent = true;
-    if (!this.isInBody) this.add(LINE_END);
-    this.isInBody = true;
+    if (this.bodyStart === undefined) {
+      this.add(LINE_END);
+      this.bodyStart = this.body.size;
+    }
     this.add(piece);
   }
 
-  /** The mail without its forged headers, or only its opening if it is too large. */
-  bytes(): Buffer {
+  /**
+   * The mail without its forged headers, or only its opening if it is too large.
+   * `mayRepeatHeaders`: the mail server may have sent the whole mail as the body, as Stalwart does.
+   */
+  bytes(mayRepeatHeaders: boolean): Buffer {
     if (this.failure) throw this.failure;
-    return this.opening ?? this.body.bytes();
+    if (this.opening) return this.opening;
+    const whole = this.body.bytes();
+    const body = whole.subarray(this.bodyStart);
+    return mayRepeatHeaders && repeats(whole.subarray(0, this.bodyStart), body) ? withoutVerdict(body) : whole;
   }
 
   release(): void {

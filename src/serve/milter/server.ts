@@ -46,11 +46,8 @@ export function serveMilter(address: Address, settings: MilterSettings): Promise
     );
     void converse(socket, session, settings).then(() => sessions.delete(socket));
   });
-  let deadline: number | undefined;
-  /** While the server stops, a mail under way gets as long as a silent client would. */
   const closeIdleConnections = (): void => {
-    deadline ??= Date.now() + settings.idleMs;
-    for (const [socket, { hasMail }] of sessions) if (!hasMail || Date.now() > deadline) socket.destroy();
+    for (const [socket, { hasMail }] of sessions) if (!hasMail) socket.destroy();
   };
   return listen(Object.assign(server, { closeIdleConnections }), address, settings, "milter");
 }

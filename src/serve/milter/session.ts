@@ -51,9 +51,11 @@ const ACCEPT = packet("a");
 const TRY_LATER = packet("t");
 const REFUSE = packet("y", "550 5.7.1 This message was refused as spam");
 
-function namesLogin(macros: Buffer): boolean {
+/** The value of a macro, whose name may stand in braces. */
+function macro(macros: Buffer, name: string): string | undefined {
   const strings = stringsOf(macros, MAX_MACRO_STRINGS);
-  return strings.some((name, at) => at % 2 === 0 && /^\{?auth_authen\}?$/.test(name) && Boolean(strings[at + 1]));
+  const at = strings.findIndex((given, at) => at % 2 === 0 && (given === name || given === `{${name}}`));
+  return at < 0 ? undefined : strings[at + 1];
 }
 
 /** One connection from a mail server, which may carry many mails. */
@@ -64,6 +66,8 @@ export class Session {
   private mail: IncomingMail | undefined;
   /** From the macros that come just before each sender. */
   private isAuthenticated = false;
+  /** Once a mail server has given another name, a body that repeats the headers is its sender's doing, and is read. */
+  private mayBeStalwart = true;
 
   constructor(private readonly policy: MilterPolicy) {}
 
@@ -82,7 +86,7 @@ export class Session {
     if (this.version === 0) throw new ProtocolError("the client did not negotiate; is it set up for a milter?");
     switch (code) {
       case Command.macros:
-        if (data.toString("latin1", 0, 1) === Command.sender) this.isAuthenticated = namesLogin(data.subarray(1));
+        this.noteMacros(data.toString("latin1", 0, 1), data.subarray(1));
         return [];
       case Command.sender:
         return [this.begin()];
@@ -124,6 +128,11 @@ export class Session {
     this.isAuthenticated = false;
   }
 
+  private noteMacros(command: string, macros: Buffer): void {
+    if (command === Command.sender) this.isAuthenticated = Boolean(macro(macros, "auth_authen"));
+    if (command === Command.connect) this.mayBeStalwart = /stalwart/i.test(macro(macros, "daemon_name") ?? "Stalwart");
+  }
+
   private negotiate(data: Buffer): Buffer {
     if (data.length < 12) throw new ProtocolError("the negotiation is cut off");
     const [version, actions, steps] = [0, 4, 8].map((at) => data.readUInt32BE(at));
@@ -158,7 +167,7 @@ export class Session {
     const { judge, monitor, reject, level } = this.policy;
     try {
       const user = mail.soleRecipient && judge.ownerOf(mail.soleRecipient);
-      const job: Job = { protocol: "milter", bytes: mail.bytes(), form: "mail", user, reject };
+      const job: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), form: "mail", user, reject };
       const status = mail.isTooLarge ? judge.skip(job) : await judge.mailStatus("classify", job);
       if (status.isRejected) return [REFUSE];
       // An empty value removes a header. Mail servers differ on whether that renumbers the later ones, so those go first.

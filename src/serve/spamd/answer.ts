@@ -5,11 +5,12 @@ import { REQUIRED } from "../../delivery/status";
 import { errorCode } from "../../errors";
 import { firstEmptyLine } from "../../message/header-block";
 import { MAX_MESSAGE_BYTES, pastLimit } from "../../message/limits";
+import type { Body } from "../body";
 import type { Judge } from "../judge";
 import type { Monitor } from "../monitor";
 import { userName } from "../users";
 import { report } from "./report";
-import { Refusal, type Request } from "./request";
+import { noRoom, Refusal, type Request } from "./request";
 
 export interface Answering {
   judge: Judge;
@@ -24,18 +25,21 @@ function success(headers: string[], ...body: Buffer[]): Buffer[] {
   return [Buffer.from(["SPAMD/1.1 0 EX_OK", ...headers, "", ""].join("\r\n")), ...body];
 }
 
-async function messageOf({ headers, body }: Request): Promise<Buffer> {
+async function messageOf({ headers, body }: Request, inflated: Body): Promise<Buffer> {
   const compression = headers.get("compress");
   if (compression === undefined) return body;
   if (compression.toLowerCase() !== "zlib") throw new Refusal("EX_PROTOCOL", "unknown compression");
+  let mail: Buffer;
   try {
-    return await promisify(inflate)(body, { maxOutputLength: MAX_MESSAGE_BYTES, chunkSize: 65_536 });
+    mail = await promisify(inflate)(body, { maxOutputLength: MAX_MESSAGE_BYTES, chunkSize: 65_536 });
   } catch (error) {
     throw new Refusal(
       "EX_DATAERR",
       errorCode(error) === "ERR_BUFFER_TOO_LARGE" ? pastLimit("size").message : "bad zlib data",
     );
   }
+  if (!inflated.add(mail)) throw noRoom();
+  return mail;
 }
 
 const userOf = ({ headers }: Request): string | undefined =>
@@ -45,29 +49,38 @@ function headerPart(mail: Buffer): Buffer {
   return mail.subarray(0, mail.indexOf(10, firstEmptyLine(mail)) + 1 || mail.length);
 }
 
-async function answerTell(request: Request, judge: Judge): Promise<Buffer[]> {
+async function answerTell(request: Request, judge: Judge, inflated: Body): Promise<Buffer[]> {
   const names = (header: string): boolean => /\blocal\b/i.test(request.headers.get(header) ?? "");
   const [sets, removes] = [names("set"), names("remove")];
   const kind = request.headers.get("message-class")?.toLowerCase();
   if (sets && removes) throw new Refusal("EX_PROTOCOL", "cannot both set and remove");
   if (sets && kind !== "spam" && kind !== "ham") throw new Refusal("EX_PROTOCOL", "Message-class must be spam or ham");
   if (!sets && !removes) return success([]);
-  const job = { protocol: "spamd", bytes: await messageOf(request), form: "mail", user: userOf(request) } as const;
+  const job = {
+    protocol: "spamd",
+    bytes: await messageOf(request, inflated),
+    form: "mail",
+    user: userOf(request),
+  } as const;
   const isNews = await judge.learn(job, sets ? kind === "spam" : undefined);
   // spamc reads the header's absence as "was already learned".
   return success(isNews ? [`${sets ? "DidSet" : "DidRemove"}: local`] : []);
 }
 
-/** The bytes to send back. */
-export async function answer(request: Request, { judge, allowTell, level }: Answering): Promise<Buffer[]> {
+/** The bytes to send back. `inflated` counts a compressed mail's real size toward the cap on memory. */
+export async function answer(
+  request: Request,
+  { judge, allowTell, level }: Answering,
+  inflated: Body,
+): Promise<Buffer[]> {
   const { command, version } = request;
   if (command === "SKIP") return [];
   if (command === "PING") return [Buffer.from("SPAMD/1.5 0 PONG\r\n")];
   if (command === "TELL") {
     if (!allowTell) throw new Refusal("EX_NOPERM", "TELL needs spamml serve --allow-tell");
-    return answerTell(request, judge);
+    return answerTell(request, judge, inflated);
   }
-  const mail = withoutVerdict(await messageOf(request));
+  const mail = withoutVerdict(await messageOf(request, inflated));
   const job = { protocol: "spamd", bytes: mail, form: "mail", user: userOf(request) } as const;
   const status = await judge.mailStatus(command.startsWith("REPORT") ? "explain" : "classify", job);
   const spamHeader = `Spam: ${status.isSpam ? "True" : "False"} ; ${status.points.toFixed(1)} / ${REQUIRED.toFixed(1)}`;

@@ -21,6 +21,8 @@ export class Refusal extends Error {
   }
 }
 
+export const noRoom = (): Refusal => new Refusal("EX_TEMPFAIL", "too many large messages at once");
+
 const COMMANDS = ["PING", "SKIP", "CHECK", "SYMBOLS", "REPORT", "REPORT_IFSPAM", "PROCESS", "HEADERS", "TELL"] as const;
 const MAX_HEAD_BYTES = 8192;
 
@@ -69,7 +71,7 @@ export class RequestReader {
   push(chunk: Buffer): Request | undefined {
     const piece = this.head ? chunk : this.readHead(chunk);
     if (!this.head) return undefined;
-    if (!this.body.add(piece)) throw new Refusal("EX_TEMPFAIL", "too many large messages at once");
+    if (!this.body.add(piece)) throw noRoom();
     if (this.body.size >= (this.length ?? Number.POSITIVE_INFINITY))
       return { ...this.head, body: this.body.bytes().subarray(0, this.length) };
     if (this.body.size > MAX_MESSAGE_BYTES) throw new Refusal("EX_DATAERR", pastLimit("size").message);

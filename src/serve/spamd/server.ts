@@ -1,13 +1,14 @@
 import { createServer, type Socket } from "node:net";
 import { InputError, LimitError, TryLaterError } from "../../errors";
+import { Body } from "../body";
 import { type Address, type Listening, type ListenSettings, listen } from "../listen";
 import type { Monitor } from "../monitor";
 import { type Answering, answer } from "./answer";
-import { CODES, Refusal, type Request, RequestReader } from "./request";
+import { CODES, noRoom, Refusal, type Request, RequestReader } from "./request";
 
 export type SpamdSettings = ListenSettings & Answering;
 
-/** A client that sends a byte now and then is never idle, so a whole request has a deadline too. */
+/** A client that sends or reads a byte now and then is never idle, so a whole exchange has a deadline too. */
 const IDLE_TIMES_A_REQUEST = 10;
 
 function refusalOf(error: unknown, monitor: Monitor): Refusal {
@@ -25,13 +26,20 @@ function converse(socket: Socket, settings: SpamdSettings): void {
   const { idleMs, monitor } = settings;
   const reader = new RequestReader();
   let state: "reading" | "judging" | "answered" = "reading";
-  const deadline = Date.now() + IDLE_TIMES_A_REQUEST * idleMs;
+  /** An answer may hold the whole mail, and stays in memory until the client has read it. */
+  const unread = new Body();
+  const deadline = setTimeout(() => socket.destroy(), IDLE_TIMES_A_REQUEST * idleMs);
   const reply = (pieces: Buffer[]): void => {
     state = "answered";
     reader.body.release();
-
+    if (socket.destroyed) return;
+    if (!pieces.every((piece) => unread.add(piece))) {
+      unread.release();
+      refuse(noRoom());
+      return;
+    }
     // What the client still sends is read and dropped: closing on unread bytes would reset the connection, answer and all.
-    socket.end(Buffer.concat(pieces));
+    socket.end(unread.bytes(), () => unread.release());
   };
   const refuse = (error: unknown): void => {
     const { status, message } = refusalOf(error, monitor);
@@ -44,19 +52,24 @@ function converse(socket: Socket, settings: SpamdSettings): void {
       const request = read();
       if (!request) return;
       state = "judging";
-      answer(request, settings).then(reply, refuse);
+      const inflated = new Body();
+      answer(request, settings, inflated)
+        .finally(() => inflated.release())
+        .then(reply, refuse);
     } catch (error) {
       refuse(error);
     }
   };
-  socket.on("data", (chunk: Buffer) => (Date.now() > deadline ? socket.destroy() : advance(() => reader.push(chunk))));
+  socket.on("data", (chunk: Buffer) => advance(() => reader.push(chunk)));
   socket.on("end", () => (reader.hasBegun ? advance(() => reader.end()) : socket.end()));
   socket.setTimeout(idleMs).on("timeout", () => {
     if (state === "reading") refuse(new Refusal("EX_TIMEOUT", "the client was silent for too long"));
-    if (state === "answered") socket.destroySoon();
+    else if (state === "answered") socket.destroy();
   });
   socket.on("error", () => socket.destroy());
   socket.on("close", () => {
+    clearTimeout(deadline);
+    unread.release();
     if (state !== "judging") reader.body.release();
   });
 }
