@@ -4,6 +4,7 @@ import { EVAL } from "./eval";
 import { EXPORT } from "./export";
 import { FILTER } from "./filter";
 import { FORGET } from "./forget";
+import { HISTORY } from "./history";
 import { INSPECT } from "./inspect";
 import { LEARN } from "./learn";
 import { PREDICT } from "./predict";
@@ -28,4 +29,5 @@ export const COMMANDS: Record<string, Definition> = {
   forget: FORGET,
   serve: SERVE,
   sweep: SWEEP,
+  history: HISTORY,
 };

@@ -1,0 +1,74 @@
+import { type Entry, isCorrection, type Why } from "../history/entry";
+import type { Week } from "../history/tally";
+import { jsonLine, printable } from "../printable";
+import { grouped, signed } from "../wording";
+import { csvLine } from "./csv";
+import { paint, table } from "./style";
+
+const SENDER_WIDTH = 30;
+export const COLUMNS = ["id", "time", "action", "label", "probability", "from", "subject", "via", "user"] as const;
+
+export const entryAsJson = ({ why, ...entry }: Entry, explains: boolean): string =>
+  jsonLine({ ...entry, probability: entry.probability ?? null, why: explains ? why : undefined });
+
+export const entryAsCsv = (entry: Entry): string =>
+  csvLine([...COLUMNS.map((name) => String(entry[name] ?? "")), entry.why?.summary ?? ""]);
+
+function localTime(time: string): string {
+  const date = new Date(time);
+  return new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toJSON()?.slice(0, 16).replace("T", " ") ?? "";
+}
+
+/** The address says more than a name, which anyone can take. Its end says the most. */
+function shortSender(from: string): string {
+  const address = printable(/<([^<>]+)>\s*$/.exec(from)?.[1] ?? from);
+  return address.length > SENDER_WIDTH ? `…${address.slice(1 - SENDER_WIDTH)}` : address.padEnd(SENDER_WIDTH);
+}
+
+function whyLines({ summary, kinds, reasons }: Why): string[] {
+  const sums = Object.entries(kinds).map(([kind, sum]) => `${kind} ${signed(sum)}`);
+  const rows = reasons.map(({ contribution, group, feature }) => [signed(contribution), group, printable(feature)]);
+  const sentences = [summary, sums.length > 0 ? `By kind: ${sums.join(", ")}.` : ""].filter(Boolean);
+  return [...sentences.map((sentence) => `  ${printable(sentence)}`), ...table(rows, "rll")];
+}
+
+function outcome(entry: Entry): string {
+  const { action, label, probability } = entry;
+  const word = printable(label === "unsure" ? label : action).padEnd(14);
+  const colour = isCorrection(entry) ? "bold" : label === "spam" ? "red" : label === "unsure" ? "yellow" : "green";
+  return `${paint(colour, word)}  ${(probability?.toFixed(4) ?? "").padStart(6)}`;
+}
+
+export function entryAsText(entry: Entry, explains: boolean): string {
+  const { time, id, from, subject, user, why } = entry;
+  const cells = [localTime(time), printable(id).padEnd(11), outcome(entry), shortSender(from), printable(subject)];
+  const line = cells.join("  ") + (user === undefined ? "" : paint("dim", `  (for ${printable(user)})`));
+  return `${[line, ...(explains && why ? whyLines(why) : [])].join("\n")}\n`;
+}
+
+/** All that happened to one message. */
+export function storyLines(entries: Entry[]): string[] {
+  const [{ from, subject, messageId = "" }] = entries;
+  const fields = Object.entries({ From: from, Subject: subject, "Message-ID": messageId }).filter(([, text]) => text);
+  return [
+    ...fields.map(([name, text]) => `${name}: ${printable(text)}`),
+    ...entries.flatMap((entry) => {
+      const { time, via, user, source, why } = entry;
+      const where = [`by ${via}`, user && `for ${user}`, source && source !== "-" && `at ${source}`].filter(Boolean);
+      return [
+        "",
+        `${localTime(time)}  ${outcome(entry)}  ${printable(where.join(", "))}`,
+        ...(why ? whyLines(why) : []),
+      ];
+    }),
+  ];
+}
+
+export function weekLines(weeks: Week[]): string[] {
+  const rows = weeks.map(({ week, judged, flagged, unsure, learnedSpam, learnedNormal }) => [
+    week,
+    ...[judged, flagged, unsure, learnedSpam, learnedNormal].map(grouped),
+  ]);
+  const head = ["week of", "judged", "flagged", "unsure", "corrected to spam", "corrected to normal"];
+  return table([head, ...rows], "lrrrrr");
+}

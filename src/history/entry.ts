@@ -1,0 +1,63 @@
+import type { Label } from "../model/verdict";
+
+/** `sweep` moves or keeps a mail; all else flags or passes it, and the milter may reject it. */
+export type VerdictAction = "moved" | "kept" | "flagged" | "passed" | "rejected";
+export type CorrectionAction = "learned-spam" | "learned-normal" | "forgot";
+export type Action = VerdictAction | CorrectionAction;
+
+/** The reasons for a verdict, as they were when it was given. */
+export interface Why {
+  summary: string;
+  /** What each kind of evidence added to the score. */
+  kinds: Record<string, number>;
+  reasons: { group: string; feature: string; contribution: number }[];
+}
+
+/** What the history knows of a message. */
+export interface Note {
+  /** The message's identity, in base 36. */
+  id: string;
+  from: string;
+  /** Of a text, which has no subject, its opening. */
+  subject: string;
+  messageId?: string;
+  label?: Label;
+  probability?: number;
+  score?: number;
+  why?: Why;
+}
+
+export interface NewEntry extends Note {
+  action: Action;
+  /** The command or protocol. */
+  via: string;
+  source?: string;
+  /** What `sweep` needs to find the mail again. */
+  place?: string;
+  user?: string;
+}
+
+export interface Entry extends NewEntry {
+  /** ISO 8601, in UTC. */
+  time: string;
+}
+
+export const idOf = (identity: number): string => identity.toString(36);
+
+/** Undefined if the text is no id. */
+export function identityOf(id: string): number | undefined {
+  const identity = Number.parseInt(id, 36);
+  return /^[\da-z]{1,11}$/i.test(id) && Number.isSafeInteger(identity) ? identity : undefined;
+}
+
+export const isCorrection = ({ action }: NewEntry): boolean => action === "forgot" || action.startsWith("learned-");
+
+/** For a verdict that marks a message, and does not move it. */
+export const verdictAction = (label: Label | undefined): VerdictAction => (label === "spam" ? "flagged" : "passed");
+
+/** With no class, the message was forgotten. */
+export const correctionAction = (isSpam: boolean | undefined): CorrectionAction =>
+  isSpam === undefined ? "forgot" : isSpam ? "learned-spam" : "learned-normal";
+
+/** One mail may go to several users, each with a verdict and a correction of their own. */
+export const keyOf = ({ id, user }: Pick<Entry, "id" | "user">): string => `${id} ${user ?? ""}`;

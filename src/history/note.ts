@@ -1,0 +1,60 @@
+import { messageIdentity } from "../features/identity";
+import { fieldValue } from "../message/header-block";
+import type { Message } from "../message/message";
+import type { Explanation } from "../model/explanation";
+import type { Verdict } from "../model/verdict";
+import { idOf, type Note, type Why } from "./entry";
+
+const FIELD_LENGTH = 200;
+const OPENING_LENGTH = 80;
+/** Each way. */
+export const NOTED_REASONS = 4;
+
+/** A copy, since a slice would keep the whole message in memory. */
+const brief = (text: string, length: number): string =>
+  Buffer.from(
+    text
+      .trimStart()
+      .slice(0, 10 * length)
+      .replace(/\s+/g, " ")
+      .slice(0, length)
+      .trimEnd(),
+  ).toString();
+
+/** A long name must not push out the address, which comes last. */
+function sender(from: string): string {
+  const half = FIELD_LENGTH / 2;
+  return brief(from.length > FIELD_LENGTH ? `${from.slice(0, half - 1)}…${from.slice(-half)}` : from, FIELD_LENGTH);
+}
+
+const rounded = (value: number): number => Number(value.toFixed(2));
+
+function whyOf({ reasons }: Explanation): Why {
+  const strongest = reasons.filter(({ contribution }, at) =>
+    contribution > 0 ? at < NOTED_REASONS : at >= reasons.length - NOTED_REASONS,
+  );
+  return {
+    summary: "",
+    kinds: {},
+    reasons: strongest.map(({ group, feature, contribution }) => ({
+      group,
+      feature: brief(feature, OPENING_LENGTH),
+      contribution: rounded(contribution),
+    })),
+  };
+}
+
+/** A correction has no verdict. A verdict with an explanation is kept with its reasons. */
+export function noteOf(message: Message, verdict?: Verdict & { explanation?: Explanation }): Note {
+  const { headers, subject, text, asReceived } = message;
+  return {
+    id: idOf(messageIdentity(message)),
+    from: sender(fieldValue(headers, "from")),
+    subject: asReceived ? brief(subject, FIELD_LENGTH) : brief(text, OPENING_LENGTH),
+    messageId: brief(fieldValue(headers, "message-id"), FIELD_LENGTH) || undefined,
+    label: verdict?.label,
+    probability: verdict?.probability,
+    score: verdict?.score,
+    why: verdict?.explanation && whyOf(verdict.explanation),
+  };
+}

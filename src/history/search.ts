@@ -1,0 +1,30 @@
+import type { Entry } from "./entry";
+
+export const VERDICTS = ["spam", "normal", "unsure", "corrected"] as const;
+
+/** Each of the texts is looked for anywhere in its field, in any case. */
+export interface Search {
+  from?: string;
+  subject?: string;
+  verdict?: (typeof VERDICTS)[number];
+  user?: string;
+}
+
+const folded = (text: string): string => text.normalize("NFKC").toLowerCase();
+
+export const holds = (field: string, wanted: string | undefined): boolean =>
+  wanted === undefined || folded(field).includes(folded(wanted));
+
+/** The milter knows a user by their address until they have corrected something under their login. */
+export const isFor = ({ user }: Entry, wanted: string | undefined): boolean =>
+  wanted === undefined || user === wanted || user?.replace(/@[^@]*$/, "") === wanted;
+
+export function matches(entry: Entry, { from, subject, verdict, user }: Search): boolean {
+  const kind = entry.action.startsWith("learned-") ? "corrected" : entry.label;
+  return (
+    (verdict === undefined || verdict === kind) &&
+    isFor(entry, user) &&
+    holds(entry.from, from) &&
+    holds(entry.subject, subject)
+  );
+}
