@@ -156,9 +156,15 @@ export async function bundleAll() {
     // Spark ships this one file to its executors.
     bundle({ entryPoints: ["src/spark/executor.ts"], outfile: "dist/spark/spamml-executor.js" }),
     bundle({
-      entryPoints: ["report.ts", "classify.ts", "style.css", "campaigns.ts", "campaigns.css"].map(
-        (name) => `src/web/browser/${name}`,
-      ),
+      entryPoints: [
+        "report.ts",
+        "classify.ts",
+        "style.css",
+        "campaigns.ts",
+        "campaigns.css",
+        "review.ts",
+        "review.css",
+      ].map((name) => `src/web/browser/${name}`),
       outdir: "dist/web",
       platform: "browser",
       target: "es2022",

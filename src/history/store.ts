@@ -117,7 +117,7 @@ export class History {
       }
       days.set(day, known.counts);
     }
-    return weeksOf(days);
+    return weeksOf([...days]);
   }
 
   /** Replaces each day that is too old by its counts. */

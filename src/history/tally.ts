@@ -49,8 +49,8 @@ function mondayOf(day: string): number {
 }
 
 /** Oldest first, with the empty weeks between. */
-export function weeksOf(days: Map<string, Counts>): Week[] {
-  const mondays = [...days.keys()].map(mondayOf).sort((a, b) => a - b);
+export function weeksOf(days: [day: string, counts: Counts][]): Week[] {
+  const mondays = days.map(([day]) => mondayOf(day)).sort((a, b) => a - b);
   const weekAt = (monday: number): number => (monday - mondays[0]) / (7 * DAY_MS);
   const length = mondays.length > 0 ? weekAt(mondays[mondays.length - 1]) + 1 : 0;
   const weeks = Array.from({ length }, (_, at): Week => ({ week: dayOf(mondays[0] + 7 * at * DAY_MS), ...NONE }));

@@ -1,6 +1,7 @@
 import { hashingOf } from "../corrections/refit";
 import { SKIPPED, type Status, statusOf } from "../delivery/status";
 import { errorText, LimitError } from "../errors";
+import { asBuffer } from "../message/parse";
 import type { Explanation } from "../model/explanation";
 import type { Decision, Model } from "../model/model";
 import { modelStamp } from "../model/store";
@@ -8,7 +9,8 @@ import { decide, type Verdict } from "../model/verdict";
 import { Lane } from "./lane";
 import type { Protocol } from "./listen";
 import type { Monitor } from "./monitor";
-import type { Done, Form, ServeTasks } from "./tasks";
+import type { Done, ServeTasks } from "./tasks";
+import type { Item, Sent, Upload } from "./unpack";
 import type { UserFit, Users } from "./users";
 
 /** A message above this size goes to another thread, so that it cannot hold up the others. */
@@ -18,10 +20,8 @@ type Question = "classify" | "explain" | "examine";
 type Answer<Q extends Question> = Awaited<ReturnType<ServeTasks[Q]>>["result"];
 
 /** One message from a client. */
-export interface Job {
+export interface Job extends Sent {
   protocol: Protocol;
-  bytes: Buffer;
-  form: Form;
   user?: string;
   /** The mail is refused at this many points. */
   reject?: number;
@@ -39,6 +39,8 @@ export interface JudgeSettings {
   monitor: Monitor;
   users?: Users;
 }
+
+const sentOf = ({ bytes, format, fields }: Job): Sent => ({ bytes, format, fields });
 
 /** Answers for a model file that may change while a server runs, and tells the monitor of each answer. */
 export class Judge {
@@ -63,6 +65,16 @@ export class Judge {
     return { model: this.model, isStale: this.isStale, users: this.settings.users?.loaded ?? 0 };
   }
 
+  get hasUsers(): boolean {
+    return this.settings.users !== undefined;
+  }
+
+  /** The messages of a web request. A body that is no plain text may unpack to far more than its size. */
+  unpack(upload: Upload): Promise<Item[]> {
+    const isSmall = upload.bytes.length <= LARGE_BYTES && !upload.bytes.subarray(0, 512).some((byte) => byte < 9);
+    return this.lanes[isSmall ? "small" : "large"].ready().run("unpack", upload);
+  }
+
   /** The user whose corrections apply to mail for this address. */
   ownerOf(address: string): string {
     return this.settings.users?.ownerOf(address) ?? address;
@@ -73,12 +85,12 @@ export class Judge {
     question: Q,
     job: Job,
   ): Promise<{ answer: Answer<Q>; decision: Decision; status: MailStatus }> {
-    const { protocol, bytes, form, user, reject = Number.POSITIVE_INFINITY } = job;
+    const { protocol, bytes, user, reject = Number.POSITIVE_INFINITY } = job;
     const started = performance.now();
     const { model, decision } = this.current();
     const layer = user === undefined ? undefined : await this.settings.users?.layerOf(user, this.fitUser);
     const pool = this.lanes[bytes.length > LARGE_BYTES ? "large" : "small"].with(model, decision);
-    const { result, messageId }: Done<Verdict> = await pool.run(question as Question, bytes, form, layer);
+    const { result, messageId }: Done<Verdict> = await pool.run(question as Question, sentOf(job), layer);
     const status = statusOf(result, decision);
     const isRejected = status.points >= reject;
     const outcome = isRejected ? "rejected" : result.label;
@@ -100,23 +112,29 @@ export class Judge {
 
   /** For a mail past a limit. `bytes` need hold no more than its start. */
   skip({ protocol, user, bytes }: Job, started = performance.now()): MailStatus {
-    const messageId = /^message-id:\s*(\S+)/im.exec(bytes.toString("latin1", 0, 65_536).split(/\n\r?\n/)[0])?.[1] ?? "";
+    const messageId =
+      /^message-id:\s*(\S+)/im.exec(
+        asBuffer(bytes)
+          .toString("latin1", 0, 65_536)
+          .split(/\n\r?\n/)[0],
+      )?.[1] ?? "";
     this.settings.monitor.verdict({ protocol, outcome: "skipped", user, messageId, started }, SKIPPED.points);
     return SKIPPED;
   }
 
   /** With no class, the message is forgotten. Says whether that was news. */
-  async learn({ protocol, bytes, form, user }: Job, isSpam: boolean | undefined): Promise<boolean> {
+  async learn(job: Job, isSpam: boolean | undefined): Promise<boolean> {
+    const { protocol, user } = job;
     const started = performance.now();
     const { name, users, monitor } = this.settings;
     const { corrections } = this.lanes;
     const forUser = (target: string): Promise<Done<boolean>> => {
       const { model, decision } = this.current();
-      return corrections.with(model, decision).run("learnForUser", target, bytes, form, isSpam);
+      return corrections.with(model, decision).run("learnForUser", target, sentOf(job), isSpam);
     };
     const { result, messageId } = await (users && user !== undefined
       ? forUser(users.target(user))
-      : corrections.ready().run("learn", name, bytes, form, isSpam));
+      : corrections.ready().run("learn", name, sentOf(job), isSpam));
     const outcome = isSpam === undefined ? "forgot" : isSpam ? "learned-spam" : "learned-normal";
     monitor.correction({ protocol, outcome, user, messageId, started }, result);
     return result;

@@ -12,6 +12,10 @@ export interface ListenSettings extends SocketAccess {
   connections: number;
 }
 
+export const DEFAULT_LIMITS: ListenSettings = { idleMs: 30_000, connections: 256 };
+
+export const PORTS: Record<Protocol, string> = { spamd: "783", milter: "11332", http: "8025" };
+
 export interface Listening {
   description: string;
   /** Takes no new connections, and ends when the requests under way have been answered. */

@@ -2,11 +2,9 @@ import { fitUpperLayer } from "../corrections/layer";
 import { learn, recordCorrections, standingCorrections } from "../corrections/learn";
 import { correctionMaker } from "../corrections/make";
 import { hashingOf } from "../corrections/refit";
-import { parseText } from "../message/body";
 import { decodeText } from "../message/charset";
 import { fieldValue } from "../message/header-block";
-import { parseMail } from "../message/mail";
-import { joinTexts, type Message, wholeText } from "../message/message";
+import { formOf, joinTexts, type Message, wholeText } from "../message/message";
 import { asBuffer, parseMessage } from "../message/parse";
 import { Classifier } from "../model/classifier";
 import { analyse, explain } from "../model/explain";
@@ -15,12 +13,10 @@ import type { Decision, Layer, Model } from "../model/model";
 import { readModelFile } from "../model/store";
 import type { Verdict } from "../model/verdict";
 import { Cleaner } from "../text/clean";
+import { type Item, type Sent, type Upload, unpack } from "./unpack";
 import type { UserFit } from "./users";
 
 const MAX_STEP_LENGTH = 20_000;
-
-/** `mail`: a mail server sent it. `text`: it is never taken for a mail. `any`: it may be either. */
-export type Form = "mail" | "text" | "any";
 
 /** A task's result, and what the log calls its message. */
 export interface Done<T> {
@@ -29,13 +25,10 @@ export interface Done<T> {
 }
 
 async function withMessage<T>(
-  bytes: Uint8Array,
-  form: Form,
+  { bytes, format, fields }: Sent,
   task: (message: Message) => T | Promise<T>,
 ): Promise<Done<T>> {
-  const buffer = asBuffer(bytes);
-  const message =
-    form === "text" ? parseText(decodeText(buffer)) : await (form === "mail" ? parseMail : parseMessage)(buffer);
+  const message = await parseMessage(bytes, format, fields);
   return { result: await task(message), messageId: fieldValue(message.headers, "message-id") };
 }
 
@@ -68,34 +61,43 @@ export class ServeTasks {
     this.#adopted = new Classifier(model, decision);
   }
 
-  classify(bytes: Uint8Array, form: Form, layer?: Layer): Promise<Done<Verdict>> {
-    return withMessage(bytes, form, (message) => this.#classifier(layer).classify(message));
+  unpack(upload: Upload): Promise<Item[]> {
+    return unpack(upload);
   }
 
-  explain(bytes: Uint8Array, form: Form, layer?: Layer): Promise<Done<Explained>> {
-    return withMessage(bytes, form, (message) => explain(this.#classifier(layer), message));
+  classify(sent: Sent, layer?: Layer): Promise<Done<Verdict>> {
+    return withMessage(sent, (message) => this.#classifier(layer).classify(message));
   }
 
-  examine(bytes: Uint8Array, form: Form, layer?: Layer): Promise<Done<Examination>> {
-    return withMessage(bytes, form, (message) => {
+  explain(sent: Sent, layer?: Layer): Promise<Done<Explained>> {
+    return withMessage(sent, (message) => explain(this.#classifier(layer), message));
+  }
+
+  examine(sent: Sent, layer?: Layer): Promise<Done<Examination & { form: "mail" | "text" }>> {
+    return withMessage(sent, (message) => {
       const classifier = this.#classifier(layer);
       const analysis = analyse(classifier, message);
       const cleaner = new Cleaner(classifier.model.settings.language).read(message);
-      return { ...analysis, steps: cleaningSteps(asBuffer(bytes), message, cleaner), disguises: cleaner.disguises };
+      return {
+        ...analysis,
+        form: formOf(message),
+        steps: cleaningSteps(asBuffer(sent.bytes), message, cleaner),
+        disguises: cleaner.disguises,
+      };
     });
   }
 
   /** Learns or forgets a message, and says whether that was news. */
-  learn(path: string, bytes: Uint8Array, form: Form, isSpam: boolean | undefined): Promise<Done<boolean>> {
-    return withMessage(bytes, form, async (message) => {
+  learn(path: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
+    return withMessage(sent, async (message) => {
       const model = readModelFile(path);
       return (await learn(path, [correctionMaker(model.settings)(message, isSpam)], model)).changed > 0;
     });
   }
 
   /** Like `learn`, but it only writes the user's journal: the layer is fitted when that user next gets mail. */
-  learnForUser(target: string, bytes: Uint8Array, form: Form, isSpam: boolean | undefined): Promise<Done<boolean>> {
-    return withMessage(bytes, form, async (message) => {
+  learnForUser(target: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
+    return withMessage(sent, async (message) => {
       const correction = correctionMaker(this.#classifier().model.settings)(message, isSpam);
       return (await recordCorrections(target, [correction])) > 0;
     });

@@ -14,10 +14,10 @@ const asset = (name: string): string => readFileSync(packageFile("dist", "web", 
  * One self-contained page, from the built files of `browser`. Messages reach it only as JSON,
  * and its script puts them on the page only as text.
  */
-export function buildPage(name: "report" | "classify" | "campaigns", data: unknown): Page {
+export function buildPage(name: "report" | "classify" | "campaigns" | "review", data: unknown): Page {
   const script = asset(`${name}.js`);
   const hash = createHash("sha256").update(script).digest("base64");
-  const connections = name === "classify" ? "'self'" : "'none'";
+  const connections = name === "classify" || name === "review" ? "'self'" : "'none'";
   const policy = `default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; img-src data:; connect-src ${connections}; base-uri 'none'; form-action 'none'`;
   const html = `<!doctype html>
 <html lang="en">
@@ -27,7 +27,7 @@ export function buildPage(name: "report" | "classify" | "campaigns", data: unkno
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${name === "classify" ? "spamml" : `spamml ${name}`}</title>
 <link rel="icon" href="data:,">
-<style>${asset("style.css")}${name === "campaigns" ? asset("campaigns.css") : ""}</style>
+<style>${asset("style.css")}${name === "campaigns" || name === "review" ? asset(`${name}.css`) : ""}</style>
 </head>
 <body>
 ${asset(`${name}.html`)}

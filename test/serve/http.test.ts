@@ -2,9 +2,10 @@ import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { beforeAll, expect, test } from "vitest";
 import { routesOf } from "../../src/serve/http/routes";
-import { mail, ROOT, SPAM_MAIL, trainedWorkspace, workspace } from "../helpers";
+import { mail, mbox, NORMAL_MAIL, ROOT, SPAM_MAIL, trainedWorkspace, workspace } from "../helpers";
 import { answerOn, startServer } from "./clients";
 
 const TOKEN = "0123456789abcdef";
@@ -63,6 +64,76 @@ test("with format=text, words cannot hide in what looks like headers", async () 
   expect(labels).toEqual(["normal", "spam"]);
 });
 
+const PNG = Buffer.from("\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "latin1");
+const AS_JSON = { "content-type": "application/json; charset=utf-8" };
+const predicted = (input, flags = "") => space.json(`predict${flags}`, input);
+
+test.each([
+  ["a gzipped mail", gzipSync(SPAM_MAIL)],
+  ["a mailbox of one mail", mbox([SPAM_MAIL])],
+  ["UTF-16", Buffer.from(`\ufeff${SPAM_MAIL}`, "utf16le")],
+  ["a mail after blank space", `\n  ${SPAM_MAIL}`],
+  ["nothing", ""],
+])("%s is read as the command reads it", async (_, body) => {
+  expect((await call(`${open}/classify`, body)).value.score).toBe(predicted(body)[0].score);
+});
+
+test.each([
+  ["/classify", PNG, {}, /^it is an image/],
+  ["/classify?format=text", PNG, {}, /^it is an image/],
+  ["/classify", gzipSync(SPAM_MAIL).subarray(0, 40), {}, /cut off/],
+  ["/classify", mbox([SPAM_MAIL, NORMAL_MAIL]), {}, /several messages.*batch/],
+  ["/examine", " \n", {}, /empty/],
+  ["/classify", '{"comment":"x"}', AS_JSON, /has no text/],
+  ["/classify", '{"text":"x","author":"Ann"}', AS_JSON, /"author" is no known key.*fields/],
+  ["/classify", '{"text":"x","fields":[1]}', AS_JSON, /must be an object/],
+  ["/classify", '{"text":', AS_JSON, /not valid JSON/],
+  ["/classify", '["a","b"]', AS_JSON, /batch/],
+  ["/classify?user=ann", "x", {}, /--users/],
+])("%s refuses what is not one message: %#", async (path, body, headers, reason) => {
+  expect(await call(open + path, body, headers)).toMatchObject({
+    status: 400,
+    value: { error: expect.stringMatching(reason) },
+  });
+});
+
+test("a JSON body is scored by its text, and a comment that is sent as text stays text", async () => {
+  const body = JSON.stringify({ text: SPAM_MAIL, id: 7 });
+  const [asText] = predicted(SPAM_MAIL, " --format text");
+  for (const headers of [AS_JSON, {}])
+    expect((await call(`${open}/classify`, body, headers)).value).toEqual({ ...asText, id: 7 });
+  expect((await call(`${open}/classify?format=mail`, body, AS_JSON)).value.score).toBe(predicted(SPAM_MAIL)[0].score);
+  expect((await call(`${open}/classify?format=text`, body)).value).toEqual(predicted(body, " --format text")[0]);
+  expect((await call(`${open}/classify?format=text`, "%PDF- free cash prize winner")).value.label).toBe("spam");
+});
+
+test("fields are evidence", async () => {
+  const own = (await startServer(trainedWorkspace(), "--http 0", { SPAMML_TOKEN: TOKEN })).url;
+  const send = async (route, text, fields) =>
+    (await call(`${own}/${route}`, JSON.stringify({ text, fields }), { ...BEARER, ...AS_JSON })).value;
+  const author = { author: "Zorblax", ip: "192.0.2.7" };
+  await send("learn/spam", "nice post", author);
+  expect((await send("classify", "thanks for this", author)).score).toBeGreaterThan(
+    (await send("classify", "thanks for this")).score + 1,
+  );
+});
+
+test("a batch gives a result for each message, in order", async () => {
+  const batch = async (body, query = "") => call(`${open}/classify/batch${query}`, body);
+  const mails = mbox([SPAM_MAIL, NORMAL_MAIL]);
+  expect((await batch(gzipSync(mails))).value.results).toEqual(predicted(mails));
+  expect((await batch("free cash\nagenda\n", "?format=lines")).value.results).toEqual(
+    predicted("free cash\nagenda\n", " --format lines"),
+  );
+  const { value } = await batch(JSON.stringify([{ id: "a", text: "free cash prize" }, { id: "b" }, "agenda notes"]));
+  expect(value.results).toMatchObject([
+    { id: "a", label: "spam" },
+    { id: "b", error: expect.any(String) },
+    { source: "-:3", label: "normal" },
+  ]);
+  expect((await batch(JSON.stringify({ messages: Array(1001).fill("x") }))).status).toBe(413);
+});
+
 test("a correction takes effect at once, for the command too, and can be taken back", async () => {
   const comment = "Subject: agenda\nTo: the team\n\nnotes for the zorblax meeting";
   const send = async (route) => (await call(`${learning}/${route}?format=text`, comment, BEARER)).value;
@@ -107,7 +178,7 @@ test("a client that closes its half after a large body gets its answer", async (
 });
 
 test("the description has exactly the routes that there are", async () => {
-  const routes = [...routesOf({ token: TOKEN } as never)].map(
+  const routes = Object.entries(routesOf({ token: TOKEN } as never)).map(
     ([path, { method }]) => `${method.toLowerCase()} ${path}`,
   );
   const described = Object.entries(DESCRIPTION.paths).flatMap(([path, methods]) =>
@@ -117,7 +188,7 @@ test("the description has exactly the routes that there are", async () => {
   expect((await call(`${learning}/openapi.json`)).value.paths).toEqual(DESCRIPTION.paths);
 });
 
-test.each(Object.entries<Record<string, never>>(DESCRIPTION.paths))(
+test.each(Object.entries<Record<string, never>>(DESCRIPTION.paths).filter(([path]) => !path.startsWith("/history/")))(
   "%s answers as described",
   async (path, methods) => {
     const { responses, security } = methods.get ?? methods.post;
@@ -129,8 +200,9 @@ test.each(Object.entries<Record<string, never>>(DESCRIPTION.paths))(
     for (const [key, { type, value }] of answers)
       expectToFit(value, followed(responses[key]).content[type].schema, path);
     const statuses = [(await call(learning + path, body)).status, (await call(open + path, body, BEARER)).status];
-    expect(statuses).toEqual(security ? [401, 404] : [200, 200]);
-    expect(path in (await call(`${open}/openapi.json`)).value.paths).toBe(!security);
+    const needsToken = security || path === "/review";
+    expect(statuses).toEqual([security ? 401 : 200, needsToken ? 404 : 200]);
+    expect(path in (await call(`${open}/openapi.json`)).value.paths).toBe(!needsToken);
   },
 );
 

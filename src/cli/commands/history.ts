@@ -68,7 +68,7 @@ async function weeksFor(history: History, flags: Flags): Promise<Week[]> {
         .get(day)
         ?.add(entry);
     }
-  return weeksOf(new Map(Array.from(days, ([day, { counts }]) => [day, counts])));
+  return weeksOf(Array.from(days, ([day, { counts }]) => [day, counts]));
 }
 
 function printWeeks(weeks: Week[], { json, csv }: Flags): void {

@@ -2,12 +2,14 @@ import { existsSync } from "node:fs";
 import { installModel } from "../../corrections/learn";
 import { REQUIRED } from "../../delivery/status";
 import { InputError } from "../../errors";
+import { History } from "../../history/store";
 import type { Decision } from "../../model/model";
 import { checkModelTarget, readModelFile, STARTER } from "../../model/store";
 import { checkedToken } from "../../serve/http/access";
+import { routesOf } from "../../serve/http/routes";
 import { serveHttp } from "../../serve/http/server";
 import { Judge } from "../../serve/judge";
-import { type Address, type Listening, type Protocol, parseAddress } from "../../serve/listen";
+import { type Address, DEFAULT_LIMITS, type Listening, PORTS, type Protocol, parseAddress } from "../../serve/listen";
 import { Log } from "../../serve/log";
 import { createMetrics } from "../../serve/metrics";
 import { serveMilter } from "../../serve/milter/server";
@@ -34,8 +36,6 @@ interface Flags extends ModelFlags, Partial<Decision>, SocketAccess, Partial<Rec
 
 type Addresses = Partial<Record<Protocol, Address>>;
 
-const PORTS: Record<Protocol, string> = { spamd: "783", milter: "11332", http: "8025" };
-
 function addressesOf(flags: Flags): Addresses {
   const addresses: Addresses = {};
   for (const protocol of Object.keys(PORTS) as Protocol[]) {
@@ -53,7 +53,6 @@ function checkFlags(flags: Flags, addresses: Addresses): void {
     ["--allow-tell", flags.allowTell, "--spamd", spamd],
     ["--reject", flags.reject, "--milter", milter],
     ["--filter-authenticated", flags.filterAuthenticated, "--milter", milter],
-    ["--users", flags.users, "--spamd or --milter", spamd ?? milter],
     ["--level", flags.level, "--spamd or --milter", spamd ?? milter],
     ["--socket-mode", flags.socketMode, "a socket's path", hasSocket],
     ["--socket-group", flags.socketGroup, "a socket's path", hasSocket],
@@ -82,7 +81,13 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
   const addresses = addressesOf(flags);
   checkFlags(flags, addresses);
   const { allowHost = [], allowTell = false, level = false, filterAuthenticated = false } = flags;
-  const { idleTimeout = 30, maxConnections = 256, socketMode, socketGroup, reject } = flags;
+  const {
+    idleTimeout = DEFAULT_LIMITS.idleMs / 1000,
+    maxConnections = DEFAULT_LIMITS.connections,
+    socketMode,
+    socketGroup,
+    reject,
+  } = flags;
   const token = addresses.http && checkedToken(process.env.SPAMML_TOKEN);
   const name = await modelToServe(flags, token !== undefined);
   const metrics = addresses.http && createMetrics(Object.keys(addresses) as Protocol[]);
@@ -101,7 +106,13 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
     const { spamd, milter, http } = addresses;
     if (spamd) servers.push(await serveSpamd(spamd, { ...shared, allowTell, level }));
     if (milter) servers.push(await serveMilter(milter, { ...shared, level, reject, filterAuthenticated }));
-    if (http && metrics) servers.push(await serveHttp(http, { ...shared, allowHost, metrics, token }));
+    if (http && metrics) {
+      const correct = (): Promise<string> =>
+        Promise.reject(new InputError("this server has no memory of the mail; paste it on the first page"));
+      const reviewed = { history: new History(name, (notice) => monitor.notice(notice)), correct };
+      const routes = routesOf({ judge, metrics, token, reviewed });
+      servers.push(await serveHttp(http, { ...shared, allowHost, routes }));
+    }
     for (const { description } of servers) monitor.notice(`Listening on ${description}`);
     await stopped;
   } finally {

@@ -1,6 +1,7 @@
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { MAX_MESSAGE_BYTES, pastLimit } from "../../message/limits";
 import { jsonLine } from "../../printable";
+import type { Page } from "../../web/page";
 import type { Body } from "../body";
 
 /** A request that gets an error for its answer. */
@@ -20,6 +21,48 @@ export interface Content {
   /** What a page may load and run. */
   policy?: string;
 }
+
+export interface Call {
+  headers: IncomingHttpHeaders;
+  query: URLSearchParams;
+  read(): Promise<Buffer>;
+  /** Counts more bytes toward the cap on memory, until the answer. False if there is no room. */
+  hold(bytes: Uint8Array): boolean;
+}
+
+export interface Route {
+  method: "GET" | "POST";
+  answer(call: Call): Content | Promise<Content>;
+}
+
+/** By path. */
+export type Routes = Record<string, Route>;
+
+export const get = (answer: Route["answer"]): Route => ({ method: "GET", answer });
+export const post = (answer: Route["answer"]): Route => ({ method: "POST", answer });
+
+export function oneOf<const T extends string>(
+  query: URLSearchParams,
+  name: string,
+  choices: readonly T[],
+): T | undefined {
+  const given = query.get(name);
+  const choice = choices.find((one) => one === given);
+  if (given !== null && !choice) throw new HttpError(400, `${name} must be ${choices.join(" or ")}`);
+  return choice;
+}
+
+export function wholeNumber(query: URLSearchParams, name: string, otherwise: number, most: number): number {
+  const given = query.get(name) ?? String(otherwise);
+  if (/^\d+$/.test(given) && Number(given) <= most) return Number(given);
+  throw new HttpError(400, `${name} must be a whole number, up to ${most}`);
+}
+
+export const html = (page: Page): Content => ({
+  type: "text/html; charset=utf-8",
+  text: page.html,
+  policy: page.policy,
+});
 
 export const json = (value: unknown): Content => ({ type: "application/json; charset=utf-8", text: jsonLine(value) });
 

@@ -1,79 +1,121 @@
-import type { IncomingHttpHeaders } from "node:http";
 import { version } from "../../../package.json";
+import { InputError, LimitError } from "../../errors";
 import { isReady } from "../../model/model";
+import { FORMATS } from "../../sources/entry";
 import { buildPage } from "../../web/page";
 import type { Job, Judge } from "../judge";
 import type { Metrics } from "../metrics";
+import type { Item } from "../unpack";
+import { userName } from "../users";
 import { checkCorrector, refuseOtherSites } from "./access";
-import { type Content, HttpError, json } from "./exchange";
+import { type Call, get, HttpError, html, json, oneOf, post, type Routes, tryLater } from "./exchange";
 import { describeRoutes } from "./openapi";
-
-export interface Call {
-  headers: IncomingHttpHeaders;
-  query: URLSearchParams;
-  read(): Promise<Buffer>;
-}
-
-export interface Route {
-  method: "GET" | "POST";
-  answer(call: Call): Content | Promise<Content>;
-}
+import { type Reviewed, reviewRoutes } from "./review";
 
 export interface Served {
   judge: Judge;
   metrics: Metrics;
-  /** Without it, there are no routes for corrections. */
+  /** Without it, there are no routes for corrections, and none for the history. */
   token: string | undefined;
+  reviewed: Reviewed;
 }
 
-const get = (answer: Route["answer"]): Route => ({ method: "GET", answer });
-const post = (answer: Route["answer"]): Route => ({ method: "POST", answer });
+const MAX_ID_LENGTH = 200;
 
-async function jobOf({ query, read }: Call): Promise<Job> {
-  const format = query.get("format") ?? undefined;
-  if (format !== undefined && format !== "text" && format !== "mail")
-    throw new HttpError(400, "format must be text or mail");
-  return { protocol: "http", bytes: await read(), form: format ?? "any" };
+const asClientsFault = (error: unknown): unknown =>
+  error instanceof InputError && !(error instanceof LimitError) ? new HttpError(400, error.message) : error;
+
+async function itemsOf(judge: Judge, { query, headers, read, hold }: Call, isBatch: boolean): Promise<Item[]> {
+  const format = oneOf(query, "format", isBatch ? FORMATS : (["text", "mail"] as const));
+  const isJson = /^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i.test(headers["content-type"] ?? "");
+  const bytes = await read();
+  const items = await judge.unpack({ bytes, format, isJson, isBatch }).catch((error: unknown) => {
+    throw asClientsFault(error);
+  });
+  const unpacked = items.flatMap((item) => ("sent" in item ? [item.sent.bytes] : []));
+  if (unpacked.reduce((size, { length }) => size + length, 0) > bytes.length && !unpacked.every(hold))
+    throw tryLater("too many large messages at once");
+  return items;
+}
+
+function userOf(judge: Judge, { query }: Call): string | undefined {
+  const user = userName(query.get("user") ?? "");
+  if (user !== undefined && !judge.hasUsers)
+    throw new HttpError(400, "this server has no users; start it with --users");
+  return user?.slice(0, MAX_ID_LENGTH);
+}
+
+async function jobOf(judge: Judge, call: Call): Promise<Job & Pick<Item, "id">> {
+  const user = userOf(judge, call);
+  const [item] = await itemsOf(judge, call, false);
+  if (!item) throw new HttpError(400, "the body holds no message; send one");
+  if ("error" in item) throw new HttpError(/limit/.test(item.error) ? 413 : 400, item.error);
+  return { protocol: "http", ...item.sent, user, id: item.id };
+}
+
+function refuseEmpty<T extends Job>(job: T): T {
+  if (job.bytes.every((byte) => byte <= 32) && !job.fields?.length)
+    throw new HttpError(400, "it is empty; send a message");
+  return job;
 }
 
 /** A client that was made from the OpenAPI description sends `explain=false`. */
-const wantsExplanation = ({ query }: Call): boolean => !/^(?:false|0)$/i.test(query.get("explain") ?? "false");
+const questionOf = ({ query }: Call): "classify" | "explain" =>
+  /^(?:false|0)$/i.test(query.get("explain") ?? "false") ? "classify" : "explain";
 
-function verdictRoutes(judge: Judge): Record<string, Route> {
-  const ask = async (question: "classify" | "explain" | "examine", call: Call) => {
-    refuseOtherSites(call.headers);
-    return judge.ask(question, await jobOf(call));
-  };
+/** One at a time, so that other clients get their turns between. A message that cannot be read costs only its own verdict. */
+async function judgeBatch(judge: Judge, call: Call): Promise<object[]> {
+  const user = userOf(judge, call);
+  const results: object[] = [];
+  for (const item of await itemsOf(judge, call, true)) {
+    const { source, id } = item;
+    try {
+      if ("error" in item) throw new LimitError(item.error);
+      const { answer } = await judge.ask(questionOf(call), { protocol: "http", ...item.sent, user });
+      results.push({ source, id, ...answer });
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      results.push({ source, id, error: error.message });
+    }
+    await new Promise(setImmediate);
+  }
+  return results;
+}
+
+function verdictRoutes(judge: Judge): Routes {
+  const open = (answer: (call: Call) => Promise<object>): Routes[string] =>
+    post(async (call) => {
+      refuseOtherSites(call.headers);
+      return json(await answer(call));
+    });
   return {
-    "/classify": post(async (call) => {
-      const { answer } = await ask(wantsExplanation(call) ? "explain" : "classify", call);
-      return json({ source: "-", ...answer });
+    "/classify": open(async (call) => {
+      const job = await jobOf(judge, call);
+      return { source: "-", id: job.id, ...(await judge.ask(questionOf(call), job)).answer };
     }),
-    "/examine": post(async (call) => {
-      const { answer, decision } = await ask("examine", call);
-      return json({ source: "-", ...answer, decision, isStarter: judge.state().model.origin === "starter" });
+    "/classify/batch": open(async (call) => ({ results: await judgeBatch(judge, call) })),
+    "/examine": open(async (call) => {
+      const { answer, decision } = await judge.ask("examine", refuseEmpty(await jobOf(judge, call)));
+      return { source: "-", ...answer, decision, isStarter: judge.state().model.origin === "starter" };
     }),
   };
 }
 
-function correctionRoutes(judge: Judge, token: string): Record<string, Route> {
-  const correct = (isSpam: boolean | undefined): Route =>
+function correctionRoutes(judge: Judge, token: string): Routes {
+  const correct = (isSpam: boolean | undefined): Routes[string] =>
     post(async (call) => {
       checkCorrector(call.headers, token);
-      const job = await jobOf(call);
-      if (job.bytes.every((byte) => byte <= 32)) throw new HttpError(400, "the body is empty; send a message");
-      return json({ changed: await judge.learn(job, isSpam) });
+      return json({ changed: await judge.learn(refuseEmpty(await jobOf(judge, call)), isSpam) });
     });
   return { "/learn/spam": correct(true), "/learn/normal": correct(false), "/forget": correct(undefined) };
 }
 
-/** By path. */
-export function routesOf({ judge, metrics, token }: Served): Map<string, Route> {
-  const page = buildPage("classify", { takesCorrections: token !== undefined });
-  const routes: Record<string, Route> = {
-    "/": get(() => ({ type: "text/html; charset=utf-8", text: page.html, policy: page.policy })),
+export function routesOf({ judge, metrics, token, reviewed }: Served): Routes {
+  const page = html(buildPage("classify", { takesCorrections: token !== undefined }));
+  const routes: Routes = {
+    "/": get(() => page),
     ...verdictRoutes(judge),
-    ...(token !== undefined && correctionRoutes(judge, token)),
+    ...(token !== undefined && { ...correctionRoutes(judge, token), ...reviewRoutes([reviewed], token, true) }),
     "/health": get(() => {
       const { model, isStale } = judge.state();
       return json({ status: isStale ? "stale" : "ok", version, model: model.origin, ready: isReady(model) });
@@ -81,5 +123,5 @@ export function routesOf({ judge, metrics, token }: Served): Map<string, Route> 
     "/metrics": get(async () => ({ type: metrics.contentType, text: await metrics.text(judge.state()) })),
     "/openapi.json": get(() => json(describeRoutes(Object.keys(routes)))),
   };
-  return new Map(Object.entries(routes));
+  return routes;
 }

@@ -1,14 +1,15 @@
 import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import { errorCode, LimitError, TryLaterError } from "../../errors";
+import { asBuffer } from "../../message/parse";
 import { Body } from "../body";
 import { type Address, type Listening, type ListenSettings, listen } from "../listen";
 import type { Monitor } from "../monitor";
 import { hostChecker } from "./access";
-import { type Content, HttpError, json, readBody, tryLater } from "./exchange";
-import { type Route, routesOf, type Served } from "./routes";
+import { type Content, HttpError, json, type Routes, readBody, tryLater } from "./exchange";
 
-export interface HttpSettings extends ListenSettings, Served {
+export interface HttpSettings extends ListenSettings {
+  routes: Routes;
   allowHost: string[];
   monitor: Monitor;
 }
@@ -26,11 +27,11 @@ function send(response: ServerResponse, status: number, content: Content, header
   response.end(text);
 }
 
-function answer(request: IncomingMessage, body: Body, routes: Map<string, Route>): Content | Promise<Content> {
+function answer(request: IncomingMessage, body: Body, routes: Routes): Content | Promise<Content> {
   const [path, ...query] = (request.url ?? "").split("?");
-  const route = routes.get(path);
-  if (!route && /^\/(?:learn\/(?:spam|normal)|forget)$/.test(path))
-    throw new HttpError(404, "this server takes no corrections; start it with SPAMML_TOKEN set");
+  const route = Object.hasOwn(routes, path) ? routes[path] : undefined;
+  if (!route && !routes["/review"] && /^\/(?:learn\/(?:spam|normal)|forget|review|history.*)$/.test(path))
+    throw new HttpError(404, "this server takes no corrections, and shows no history; start it with SPAMML_TOKEN set");
   if (!route) throw new HttpError(404, "there is no such route; GET /openapi.json lists them");
   const methods = route.method === "GET" ? ["GET", "HEAD"] : [route.method];
   if (!methods.includes(request.method ?? ""))
@@ -39,6 +40,7 @@ function answer(request: IncomingMessage, body: Body, routes: Map<string, Route>
     headers: request.headers,
     query: new URLSearchParams(query.join("?")),
     read: () => readBody(request, body),
+    hold: (bytes) => body.add(asBuffer(bytes)),
   });
 }
 
@@ -71,14 +73,13 @@ function refuseUnreadable(error: Error, socket: Duplex): void {
 }
 
 export function serveHttp(address: Address, settings: HttpSettings): Promise<Listening> {
-  const routes = routesOf(settings);
   const isOwnHost = hostChecker(address, settings.allowHost);
   const server = createServer({ requireHostHeader: false }, async (request, response) => {
     const body = new Body();
     try {
       if (!isOwnHost(request.headers.host))
         throw new HttpError(403, "this server is not known by that name; see --allow-host");
-      send(response, 200, await answer(request, body, routes));
+      send(response, 200, await answer(request, body, settings.routes));
     } catch (error) {
       if (request.socket.destroyed) return;
       const { status, message, headers } = asHttpError(error, settings.monitor);

@@ -167,7 +167,7 @@ export class Session {
     const { judge, monitor, reject, level } = this.policy;
     try {
       const user = mail.soleRecipient && judge.ownerOf(mail.soleRecipient);
-      const job: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), form: "mail", user, reject };
+      const job: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), format: "mail", user, reject };
       const status = mail.isTooLarge ? judge.skip(job) : await judge.mailStatus("classify", job);
       if (status.isRejected) return [REFUSE];
       // An empty value removes a header. Mail servers differ on whether that renumbers the later ones, so those go first.

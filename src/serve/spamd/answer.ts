@@ -59,7 +59,7 @@ async function answerTell(request: Request, judge: Judge, inflated: Body): Promi
   const job = {
     protocol: "spamd",
     bytes: await messageOf(request, inflated),
-    form: "mail",
+    format: "mail",
     user: userOf(request),
   } as const;
   const isNews = await judge.learn(job, sets ? kind === "spam" : undefined);
@@ -81,7 +81,7 @@ export async function answer(
     return answerTell(request, judge, inflated);
   }
   const mail = withoutVerdict(await messageOf(request, inflated));
-  const job = { protocol: "spamd", bytes: mail, form: "mail", user: userOf(request) } as const;
+  const job = { protocol: "spamd", bytes: mail, format: "mail", user: userOf(request) } as const;
   const status = await judge.mailStatus(command.startsWith("REPORT") ? "explain" : "classify", job);
   const spamHeader = `Spam: ${status.isSpam ? "True" : "False"} ; ${status.points.toFixed(1)} / ${REQUIRED.toFixed(1)}`;
   if (command === "CHECK") return success([spamHeader]);

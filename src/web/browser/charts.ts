@@ -1,5 +1,6 @@
 import { areaY, dot, line, plot, rectY, ruleX, ruleY } from "@observablehq/plot";
 import { type CurvePoint, wilsonInterval } from "../../evaluate/metrics";
+import { DAY_MS, type Week } from "../../history/tally";
 import { sigmoid } from "../../optimize/problem";
 
 type Chart = ReturnType<typeof plot>;
@@ -23,6 +24,15 @@ const BINS = 60;
 const MAX_POINTS = 3000;
 
 const asPercent = (fraction: number): string => `${Number((100 * fraction).toPrecision(4))}%`;
+
+/** At the width that there is, since a chart that is shrunk to fit a phone cannot be read. */
+export function draw(frame: HTMLElement, chart: (width: number) => Element): void {
+  const drawn = chart(frame.clientWidth);
+  // Its parts have labels but no roles, so it is read out as one picture.
+  drawn.setAttribute("role", "img");
+  for (const part of drawn.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
+  frame.replaceChildren(drawn);
+}
 
 /** Keeps the corners of a curve, and of very many only as many as can be seen. */
 export function thinned(points: CurvePoint[]): CurvePoint[] {
@@ -141,6 +151,41 @@ export function calibrationChart(scored: Scored[], width: number): Chart {
       line([0, 1], { x: (end: number) => end, y: (end: number) => end, strokeOpacity: 0.4, strokeDasharray: "4 4" }),
       ruleX(points, { x: "said", y1: "low", y2: "high", stroke: NORMAL, strokeOpacity: 0.5 }),
       dot(points, { x: "said", y: "seen", r: 4, fill: NORMAL, title: "title" }),
+    ],
+  });
+}
+
+/** A first week or two would otherwise fill the whole chart. */
+const LEAST_WEEKS = 8;
+
+export function mistakesChart(weeks: Week[], width: number): Chart {
+  const weekMs = 7 * DAY_MS;
+  const start = ({ week }: Week): Date => new Date(week);
+  const end = ({ week }: Week): Date => new Date(Date.parse(week) + weekMs);
+  const last = end(weeks[weeks.length - 1]);
+  const first = new Date(last.getTime() - Math.max(LEAST_WEEKS, weeks.length) * weekMs);
+  const most = (name: "learnedSpam" | "learnedNormal"): number => Math.max(2, ...weeks.map((week) => week[name]));
+  const title = ({ week, judged, learnedSpam, learnedNormal }: Week): string =>
+    `Week of ${week}: ${learnedSpam} missed and ${learnedNormal} wrongly flagged, of ${judged} judged`;
+  const span = { x1: start, x2: end, y1: 0, insetLeft: 0.5, insetRight: 0.5, title };
+  return plot({
+    ...FRAME,
+    width,
+    height: 240,
+    marginLeft: 36,
+    ariaLabel: "Mistakes by week",
+    x: { type: "utc", domain: [first, last], ticks: 4 },
+    y: {
+      domain: [-most("learnedNormal"), most("learnedSpam")],
+      label: "Mails",
+      tickFormat: (count: number) => (Number.isInteger(count) ? String(Math.abs(count)) : ""),
+      ticks: 5,
+      grid: true,
+    },
+    marks: [
+      rectY(weeks, { ...span, y2: "learnedSpam", fill: SPAM }),
+      rectY(weeks, { ...span, y2: ({ learnedNormal }: Week) => -learnedNormal, fill: NORMAL }),
+      ruleY([0]),
     ],
   });
 }

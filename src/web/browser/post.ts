@@ -5,14 +5,26 @@ export interface Sent {
 }
 
 /** Gives the route's JSON, or fails with a reason that can be shown. */
-export async function post<T>(route: string, { body, isText }: Sent, headers: HeadersInit = {}): Promise<T> {
-  const response = await fetch(isText ? `${route}?format=text` : route, { method: "POST", body, headers }).catch(() => {
-    throw new Error(
-      body instanceof File ? "the server does not answer, or the file has changed" : "the server does not answer",
-    );
+export async function call<T>(route: string, request: RequestInit): Promise<T> {
+  const response = await fetch(route, request).catch(() => {
+    throw new Error(`the server does not answer${request.body instanceof File ? ", or the file has changed" : ""}`);
   });
   // A proxy's errors are not JSON.
   const answer = await response.json().catch(() => undefined);
   if (!response.ok || !answer) throw new Error(answer?.error ?? `the server answered with status ${response.status}`);
   return answer;
+}
+
+/** A file's own type is not sent, as a file of JSON would then be taken for a request. */
+export const post = <T>(route: string, { body, isText }: Sent, headers: Record<string, string> = {}): Promise<T> =>
+  call(isText ? `${route}?format=text` : route, {
+    method: "POST",
+    body,
+    headers: { ...headers, "Content-Type": "application/octet-stream" },
+  });
+
+/** Undefined if no header could carry what the field holds. */
+export function authorization(field: HTMLInputElement): Record<string, string> | undefined {
+  const token = field.value.trim();
+  return /^[ -~]+$/.test(token) ? { Authorization: `Bearer ${token}` } : undefined;
 }

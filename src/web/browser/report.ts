@@ -2,7 +2,7 @@ import { curve, wilsonInterval } from "../../evaluate/metrics";
 import { sigmoid } from "../../optimize/problem";
 import { percent } from "../../wording";
 import type { ReportData } from "../report";
-import { binScores, calibrationChart, histogramChart, precisionChart, rocChart, thinned } from "./charts";
+import { binScores, calibrationChart, draw, histogramChart, precisionChart, rocChart, thinned } from "./charts";
 import { byId, element } from "./dom";
 
 const data: ReportData = JSON.parse(byId("data").textContent ?? "");
@@ -63,15 +63,6 @@ function showMistakes({ mistakes, mistakeCount }: ReportData): void {
   }
 }
 
-/** At the width that there is, since a chart that is shrunk to fit a phone cannot be read. */
-function draw(id: string, chart: (width: number) => Element): void {
-  const drawn = chart(byId(id).clientWidth);
-  // Its parts have labels but no roles, so it is read out as one picture.
-  drawn.setAttribute("role", "img");
-  for (const part of drawn.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
-  byId(id).replaceChildren(drawn);
-}
-
 function followSlider(): void {
   const cut = data.cut + STEP * Number(slider.value);
   const flagged = points.findLast(({ score }) => score > cut) ?? points[0];
@@ -87,13 +78,13 @@ function followSlider(): void {
   slider.setAttribute("aria-valuetext", probability);
   byId("rates").textContent =
     `Catches ${percent(flagged.spam / all.spam)} of spam, and loses ${percent(flagged.normal / all.normal)} of normal messages (95%: ${interval(wilsonInterval(flagged.normal, all.normal))}).`;
-  draw("histogram", (width) => histogramChart(bins, cut, width));
-  draw("roc", (width) => rocChart(corners, flagged, width));
-  draw("precision", (width) => precisionChart(corners, flagged, width));
+  draw(byId("histogram"), (width) => histogramChart(bins, cut, width));
+  draw(byId("roc"), (width) => rocChart(corners, flagged, width));
+  draw(byId("precision"), (width) => precisionChart(corners, flagged, width));
 }
 
 function drawAll(): void {
-  draw("calibration", (width) => calibrationChart(scored, width));
+  draw(byId("calibration"), (width) => calibrationChart(scored, width));
   followSlider();
 }
 

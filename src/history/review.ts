@@ -1,0 +1,55 @@
+import { type Entry, isCorrection, keyOf } from "./entry";
+import { holds, type VERDICTS } from "./search";
+import type { History } from "./store";
+
+/** A message as it stands: its last verdict, and what its owner last said of it. */
+export interface Standing extends Entry {
+  learned?: "spam" | "normal";
+}
+
+export interface Listing {
+  /** In the sender, the subject or the user's name. */
+  text?: string;
+  verdict?: (typeof VERDICTS)[number];
+  order: "doubt" | "time";
+}
+
+/** On a busy server, the oldest give way. */
+const MAX_STANDINGS = 50_000;
+
+/** What a message's standing is once this entry has been added. */
+export function after(known: Standing | undefined, entry: Entry): Standing {
+  if (!isCorrection(entry)) return { ...entry, learned: known?.learned };
+  const learned = entry.action === "forgot" ? undefined : entry.action === "learned-spam" ? "spam" : "normal";
+  return { ...(known ?? entry), learned };
+}
+
+/** The messages from a time on that have this text, each once. */
+export async function standingsIn(history: History, since: number, text?: string): Promise<Standing[]> {
+  const standings = new Map<string, Standing>();
+  for await (const entries of history.read(since)) {
+    for (const entry of entries) {
+      if (![entry.from, entry.subject, entry.user ?? ""].some((field) => holds(field, text))) continue;
+      standings.set(keyOf(entry), after(standings.get(keyOf(entry)), entry));
+    }
+    for (const oldest of standings.keys()) {
+      if (standings.size <= MAX_STANDINGS) break;
+      standings.delete(oldest);
+    }
+  }
+  return [...standings.values()];
+}
+
+/** Unsure mail comes first, and what has been corrected last. */
+const certainty = ({ learned, label, score }: Standing): number =>
+  learned !== undefined || score === undefined ? Number.MAX_VALUE : Math.abs(score) - (label === "unsure" ? 1000 : 0);
+
+export function listed<T extends Standing>(standings: T[], { verdict, order }: Listing): T[] {
+  const isWanted = ({ label, learned }: Standing): boolean =>
+    verdict === undefined || (verdict === "corrected" ? learned !== undefined : label === verdict);
+  const newestFirst = standings
+    .filter(isWanted)
+    .reverse()
+    .sort((a, b) => Number(a.time < b.time) - Number(a.time > b.time));
+  return order === "time" ? newestFirst : newestFirst.sort((a, b) => certainty(a) - certainty(b));
+}

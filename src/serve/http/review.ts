@@ -1,0 +1,86 @@
+import { InputError, TryLaterError } from "../../errors";
+import type { Entry } from "../../history/entry";
+import { after, listed, type Standing, standingsIn } from "../../history/review";
+import { VERDICTS } from "../../history/search";
+import type { History } from "../../history/store";
+import { DAY_MS, weeksOf } from "../../history/tally";
+import { buildPage } from "../../web/page";
+import type { ListedMail, Review, ReviewData } from "../../web/review";
+import { checkCorrector } from "./access";
+import { type Call, get, HttpError, html, json, oneOf, post, type Routes, tryLater, wholeNumber } from "./exchange";
+
+/** A model whose verdicts are shown, and the way to put one right. */
+export interface Reviewed {
+  history: History;
+  /** Is given the mail's last verdict, and adds the correction to the history. Says what was done, in a sentence. */
+  correct(mail: Entry, isSpam: boolean): Promise<string>;
+}
+
+const PAGE_LENGTH = 50;
+const MAX_PAGE_LENGTH = 1000;
+
+function noticeOf(all: Reviewed[]): string | undefined {
+  if (all.every(({ history }) => history.days === 0))
+    return "The history is off. spamml history --keep 90 switches it on.";
+  return all.some(({ history }) => history.exists)
+    ? undefined
+    : "Nothing has been remembered yet. A server keeps a history if it is started with --remember.";
+}
+
+async function review(all: Reviewed[], { query }: Call): Promise<Review> {
+  const since = Math.max(0, Date.now() - wholeNumber(query, "days", 7, 36_500) * DAY_MS);
+  const [offset, limit] = [
+    wholeNumber(query, "offset", 0, 1e9),
+    wholeNumber(query, "limit", PAGE_LENGTH, MAX_PAGE_LENGTH),
+  ];
+  const listing = {
+    verdict: oneOf(query, "verdict", VERDICTS),
+    order: oneOf(query, "order", ["doubt", "time"]) ?? "doubt",
+  };
+  const standings = await Promise.all(
+    all.map(async ({ history }, model) => {
+      const own = await standingsIn(history, since, query.get("search")?.trim() || undefined);
+      return own.map((standing): ListedMail => ({ ...standing, model }));
+    }),
+  );
+  const mails = listed(standings.flat(), listing);
+  const weeks = (await Promise.all(all.map(({ history }) => history.weeks()))).flat();
+  return {
+    mails: mails.slice(offset, offset + limit),
+    total: mails.length,
+    weeks: weeksOf(weeks.map((counts) => [counts.week, counts])),
+    notice: noticeOf(all),
+  };
+}
+
+async function mailIn(all: Reviewed[], { query }: Call): Promise<[Reviewed, Standing]> {
+  const reviewed = all[wholeNumber(query, "model", 0, all.length - 1)];
+  const entries = await reviewed.history.find(query.get("id") ?? "");
+  const own = entries.filter(({ user = "" }) => user === (query.get("user") ?? ""));
+  const mail = own.reduce<Standing | undefined>(after, undefined);
+  if (!mail) throw new HttpError(404, "the history has no such mail; GET /history lists them");
+  return [reviewed, mail];
+}
+
+async function correct(all: Reviewed[], call: Call): Promise<object> {
+  const kind = oneOf(call.query, "as", ["spam", "normal"]);
+  if (!kind) throw new HttpError(400, "it is not said what the mail is; add as=spam or as=normal");
+  const [reviewed, mail] = await mailIn(all, call);
+  return { done: await reviewed.correct(mail, kind === "spam") };
+}
+
+/** The page holds nothing private. All that it shows comes from routes that want the token. */
+export function reviewRoutes(all: Reviewed[], token: string, classifies: boolean): Routes {
+  const page = html(buildPage("review", { classifies, moves: !classifies } satisfies ReviewData));
+  // Whoever has the token is the owner, and may be told the cause.
+  const owners = (answer: (all: Reviewed[], call: Call) => Promise<object>) => async (call: Call) => {
+    checkCorrector(call.headers, token);
+    try {
+      return json(await answer(all, call));
+    } catch (error) {
+      if (error instanceof TryLaterError) throw tryLater(error.message.replace(/; try again.*/, ""));
+      throw error instanceof InputError ? new HttpError(409, error.message) : error;
+    }
+  };
+  return { "/review": get(() => page), "/history": get(owners(review)), "/history/correct": post(owners(correct)) };
+}

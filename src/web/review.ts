@@ -1,0 +1,28 @@
+import type { Standing } from "../history/review";
+import type { Week } from "../history/tally";
+
+// What the review page and its routes say to each other.
+
+export interface ReviewData {
+  /** The server has the page that classifies, too. */
+  classifies: boolean;
+  /** A correction moves the mail as well. */
+  moves: boolean;
+}
+
+export interface ListedMail extends Standing {
+  /** Which of the server's models judged it. */
+  model: number;
+  /** The sender's address, if it has one. */
+  sender?: string;
+  /** The list that its sender is on. */
+  listed?: "allow" | "block";
+}
+
+export interface Review {
+  mails: ListedMail[];
+  total: number;
+  weeks: Week[];
+  /** Why there may be nothing to see. */
+  notice?: string;
+}
