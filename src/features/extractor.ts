@@ -56,7 +56,7 @@ export class Extractor {
     addLinks(rows, message, cleaner, namer);
     rows.endGroup();
     if (!version.hasSigns) return;
-    addSigns(rows, settings.features, message, cleaner, namer);
+    addSigns(rows, settings.features, message, cleaner, version.hasWarnings, namer);
     rows.endGroup(true);
   }
 

@@ -8,6 +8,8 @@ export interface Version {
   hasMeanVotes: boolean;
   /** A seventh group, whose buckets come after all the hashed ones. */
   hasSigns: boolean;
+  /** The rare signs of `signs/warnings.ts`, in buckets that the earlier signs left free. */
+  hasWarnings: boolean;
   /** The default recipe guards against marks, misfiled and lopsided sets, padding and short texts: see `isGuarded`. */
   hasGuards: boolean;
   /** What a ratio adds to both of its counts. */
@@ -22,6 +24,7 @@ const FIRST: Version = {
   hasEdges: false,
   hasMeanVotes: false,
   hasSigns: false,
+  hasWarnings: false,
   hasGuards: false,
   smoothing: 1,
   characterEmphasis: 0.5,
@@ -37,7 +40,7 @@ const SECOND: Version = {
   sumScale: 0.025,
 };
 const THIRD: Version = { ...SECOND, hasSigns: true, hasGuards: true };
-const FOURTH: Version = { ...THIRD };
+const FOURTH: Version = { ...THIRD, hasWarnings: true };
 
 /** All that differs between format versions. A stored model scores by its own row, so a released row never changes. */
 export const VERSIONS: Record<number, Version> = { 1: FIRST, 2: SECOND, 3: THIRD, 4: FOURTH };

@@ -3,26 +3,36 @@ import type { Cleaner } from "../../text/clean";
 import type { Namer, RowBuilder } from "../rows";
 import { factsOf } from "./facts";
 import { LONE_SIGNS, PAIRED_SIGNS } from "./signs";
+import { WARNINGS } from "./warnings";
 
 // Signs are few enough to need no hashing. Sign `i` has the answers `2i` for no and `2i + 1` for yes. Each answer is a
-// bucket, and so is each pair of answers.
+// bucket, and so is each pair of answers. The warnings follow the pairs, with one bucket each, and are their own answers.
 
 const SIGNS = [...PAIRED_SIGNS, ...LONE_SIGNS];
 const ANSWERS = 64;
+const FIRST_WARNING = ANSWERS * (2 * PAIRED_SIGNS.length + 1);
 const earlier = new Int32Array(PAIRED_SIGNS.length);
 
-export const answerName = (answer: number): string => SIGNS[answer >> 1][answer & 1 ? "yes" : "no"];
+export const answerName = (answer: number): string =>
+  answer < ANSWERS ? SIGNS[answer >> 1][answer & 1 ? "yes" : "no"] : WARNINGS[answer - FIRST_WARNING].name;
 
 /** The one or two answers that a bucket stands for, all counted from the start of the group. */
 export function answersIn(bucket: number): number[] {
-  return bucket < ANSWERS ? [bucket] : [bucket % ANSWERS, Math.floor(bucket / ANSWERS) - 1];
+  return bucket < ANSWERS || bucket >= FIRST_WARNING ? [bucket] : [bucket % ANSWERS, Math.floor(bucket / ANSWERS) - 1];
 }
 
 /** Adds buckets, not hashes. `first` is where the group's buckets start. */
-export function addSigns(row: RowBuilder, first: number, message: Message, cleaner: Cleaner, namer?: Namer): void {
+export function addSigns(
+  row: RowBuilder,
+  first: number,
+  message: Message,
+  cleaner: Cleaner,
+  hasWarnings: boolean,
+  namer?: Namer,
+): void {
   const facts = factsOf(message, cleaner);
   if (!facts) return;
-  const out = row.reserve(SIGNS.length + PAIRED_SIGNS.length ** 2);
+  const out = row.reserve(SIGNS.length + PAIRED_SIGNS.length ** 2 + WARNINGS.length);
   let length = row.pending;
   let paired = 0;
   for (let sign = 0; sign < SIGNS.length; sign++) {
@@ -34,6 +44,8 @@ export function addSigns(row: RowBuilder, first: number, message: Message, clean
     for (let at = 0; at < paired; at++) out[length++] = first + ANSWERS * (answer + 1) + earlier[at];
     earlier[paired++] = answer;
   }
+  for (let at = 0; hasWarnings && at < WARNINGS.length; at++)
+    if (WARNINGS[at].holds(facts)) out[length++] = first + FIRST_WARNING + at;
   row.pending = length;
   for (let at = 0; namer && at < row.pending; at++) {
     const bucket = row.hashes[at];
