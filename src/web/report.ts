@@ -1,42 +1,48 @@
-import type { Evaluation } from "../evaluate/evaluate";
-import { type Metrics, worstMistakes } from "../evaluate/metrics";
+import type { Evaluation, Tested } from "../evaluate/evaluate";
+import type { Metrics } from "../evaluate/metrics";
+import type { Decision } from "../model/model";
 import { finiteCuts } from "../model/verdict";
 import { printable } from "../printable";
 import { buildPage } from "./page";
 
 export interface ReportData {
   description: string;
+  warnings: string[];
   metrics: Metrics;
-  /** The score above which the model flags. */
-  cut: number;
+  decision: Decision;
   spamScores: number[];
   normalScores: number[];
-  mistakeCount: number;
-  mistakes: { source: string; excerpt: string; isSpam: boolean; probability: number }[];
+  /** The least spam-like spam and the most spam-like normal messages: at any threshold, the worst mistakes are among them. */
+  hardest: { source: string; excerpt: string; isSpam: boolean; score: number }[];
+  /** How many of each class those are, at most. */
+  hardestCount: number;
 }
 
-const MAX_MISTAKES = 50;
+const HARDEST = 50;
 
-export function reportPage({ tested, metrics, decision }: Evaluation, description: string): string {
-  const cut = finiteCuts(decision).high;
-  // Rounded away from the threshold, so that the page's verdicts are the model's.
-  const rounded = (score: number): number => (score > cut ? Math.ceil : Math.floor)(score * 1e4) / 1e4;
-  const scores = (spam: boolean): number[] =>
-    tested.filter(({ isSpam }) => isSpam === spam).map(({ score }) => rounded(score));
-  const mistakes = worstMistakes(tested);
+export function reportPage({ tested, metrics, decision, warnings }: Evaluation, description: string): string {
+  const { low, high } = finiteCuts(decision);
+  const rounded = ({ score }: Tested): number => {
+    const short = Number(score.toFixed(4));
+    // The page's verdicts must be the model's.
+    return Math.abs(short - low) < 1e-4 || Math.abs(short - high) < 1e-4 ? score : short;
+  };
+  const spam = tested.filter(({ isSpam }) => isSpam).sort((a, b) => a.score - b.score);
+  const normal = tested.filter(({ isSpam }) => !isSpam).sort((a, b) => b.score - a.score);
   const data: ReportData = {
     description,
+    warnings: warnings.map(printable),
     metrics,
-    cut,
-    spamScores: scores(true),
-    normalScores: scores(false),
-    mistakeCount: mistakes.length,
-    mistakes: mistakes.slice(0, MAX_MISTAKES).map(({ source, excerpt, isSpam, probability }) => ({
-      source: printable(source),
-      excerpt: printable(excerpt),
-      isSpam,
-      probability,
+    decision,
+    spamScores: spam.map(rounded),
+    normalScores: normal.map(rounded),
+    hardest: [...spam.slice(0, HARDEST), ...normal.slice(0, HARDEST)].map((one) => ({
+      source: printable(one.source),
+      excerpt: printable(one.excerpt),
+      isSpam: one.isSpam,
+      score: rounded(one),
     })),
+    hardestCount: HARDEST,
   };
   return buildPage("report", data).html;
 }

@@ -47,18 +47,72 @@ describe.skipIf(!executablePath)("in Chromium", () => {
   test("the report draws its charts, and its matrix follows the slider", async () => {
     const [figures] = space.json(["eval", "spam.txt", "<b>odd.txt", "--folds", "3", "--report", "report.html"]);
     const { page, staysInert } = await open(pathToFileURL(space.path("report.html")).href);
-    const matrix = async () => (await page.locator(".matrix td[id]").allTextContents()).map(Number);
+    const matrix = async () => (await page.locator(".matrix td[id]:visible").allTextContents()).map(Number);
     const atThreshold = [figures.truePositives, figures.falseNegatives, figures.falsePositives, figures.trueNegatives];
     expect(await matrix()).toEqual(atThreshold);
     expect(await page.locator("svg").count()).toBe(4);
     await page.keyboard.press("Tab");
     await page.keyboard.press("Home");
     expect(await matrix()).toEqual([150, 0, 51, 0]);
+    expect(await page.locator("#figures strong").allTextContents()).toEqual(
+      expect.arrayContaining(["74.63%", "100.00%"]),
+    );
+    expect(await page.locator("#mistakes tr").count()).toBe(50);
     await page.keyboard.press("Tab");
     await page.keyboard.press("Enter");
     expect(await matrix()).toEqual(atThreshold);
     expect(await page.locator("#mistakes").textContent()).toMatch(/<\/script><img src=x.*<b>odd.txt:51/);
     await staysInert();
+  });
+
+  test("the report shows unsure messages and its doubts, and its command gives its figures", async () => {
+    const evaluate = ["eval", "spam.txt", "<b>odd.txt", "--no-train"];
+    space.ok([...evaluate, "--unsure", "0.001,0.99", "--report", "band.html"]);
+    const { page } = await open(pathToFileURL(space.path("band.html")).href);
+    expect(await page.locator("#warnings").textContent()).toContain(
+      "51 normal messages cannot show a loss of 0.1% or 1%",
+    );
+    await page.fill("#threshold", "17");
+    const [, , ...flags] = (await page.locator("#command").textContent()).split(" ");
+    const [figures] = space.json([...evaluate, ...flags]);
+    const [caught, unsureSpam, missed, lost, unsureNormal] = (
+      await page.locator(".matrix td[id]:visible").allTextContents()
+    ).map(Number);
+    expect(flags).toEqual(["--unsure", expect.stringMatching(/^0.001,0.998/)]);
+    expect(figures).toMatchObject({
+      truePositives: caught,
+      falsePositives: lost,
+      falseNegatives: missed + unsureSpam,
+      unsure: unsureSpam + unsureNormal,
+    });
+    expect(await page.getByText("unsure spam").count()).toBeGreaterThan(0);
+  });
+
+  test("no verdict stays beside another message, and each file is read afresh", async () => {
+    const { page } = await open((await startServer(trainedWorkspace(), "--http 0", { SPAMML_TOKEN: TOKEN })).url);
+    const choose = (name, content) =>
+      page.setInputFiles("#file", { name, mimeType: "application/json", buffer: Buffer.from(content, "latin1") });
+    const shown = () => page.locator(".verdict:visible, #learn-spam:visible").count();
+    await page.check("#as-text");
+    await page.fill("#message", SPAM_MAIL);
+    await page.keyboard.press("Control+Enter");
+    await page.getByText("read as a plain text, as the box").waitFor();
+    await page.fill("#message", "another");
+    expect(await shown()).toBe(0);
+    await choose("a.eml", SPAM_MAIL);
+    await page.getByText("a.eml was read as a mail").waitFor();
+    expect([await page.isChecked("#as-text"), await page.inputValue("#file")]).toEqual([false, ""]);
+    await page.fill("#token", TOKEN);
+    await page.dblclick("#learn-normal", { delay: 200 });
+    await page.getByText(/^Learned as normal/).waitFor();
+    const held = new Promise<{ continue() }>((resolve) => page.route("**/examine", resolve, { times: 1 }));
+    await choose("b.png", "\x89PNG\r\n\x1a\n\0\0\0\rIHDR");
+    const request = await held;
+    expect([await shown(), await page.textContent("#status")]).toEqual([0, "Classifying…"]);
+    await request.continue();
+    await page.getByText("b.png could not be classified: it is an image").waitFor();
+    await choose("c.eml", "");
+    await page.getByText("c.eml could not be classified: it is empty").waitFor();
   });
 
   test("the page classifies by keyboard, and shows why", async () => {
@@ -106,9 +160,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     await page.keyboard.insertText(comment);
     await press("Tab", "Tab", "Space", "Shift+Tab", "Enter");
     await expectToShow("Correct it", "normal");
-    await press("Shift+Tab");
-    await page.keyboard.insertText(" and words typed since");
-    await press("Tab", "Tab", "Tab", "Tab", "Tab", "Enter");
+    await press("Tab", "Tab", "Tab", "Tab", "Enter");
     await expectToShow("Enter the server's SPAMML_TOKEN", "normal");
     await page.keyboard.insertText(TOKEN.slice(0, -1));
     await press("Tab", "Enter");

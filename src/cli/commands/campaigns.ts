@@ -37,7 +37,15 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
   if (report === "-" && flags.json)
     throw new InputError("--report - and --json both want standard output; name a file for the report");
   if (report) checkOutputFile(report, paths);
-  const settings = { options: readOptions(flags), notify, progress: terminalProgress(), groups, seed, workers };
+  const settings = {
+    options: readOptions(flags),
+    notify,
+    progress: terminalProgress(),
+    groups,
+    seed,
+    workers,
+    keepsOpenings: Boolean(report),
+  };
   const found = await findCampaigns(pathsOrInput(paths), settings).finally(endProgress);
   const { campaigns, messages, skipped } = found;
   if (groups !== undefined && campaigns.length < groups)
@@ -46,7 +54,8 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
     );
   if (report) writeOutputFile(report, campaignsPage(found, seed));
   if (report !== "-") {
-    if (report) notify(`Wrote ${report}. It holds subjects and senders, so take care whom you give it to.`);
+    if (report)
+      notify(`Wrote ${report}. It holds subjects, senders and pieces of text, so take care whom you give it to.`);
     if (flags.json) {
       const output = new LineBuffer();
       for (const { source, campaign } of messages) output.add(jsonLine({ source, campaign }).trimEnd());

@@ -11,6 +11,7 @@ export interface CampaignSettings extends ReaderSettings {
   groups?: number;
   seed: number;
   workers?: number;
+  keepsOpenings?: boolean;
   progress?(stage: string, done: number, total: number): void;
 }
 
@@ -39,7 +40,7 @@ async function readVectors(
     sources,
     settings,
     pool,
-    (batch) => pool.run("countWords", batch, settings.options),
+    (batch) => pool.run("countWords", batch, settings.options, settings.keepsOpenings === true),
     (result, { census, bytesDone, totalBytes }) => {
       builder.add(result);
       for (const summary of result.summaries) {

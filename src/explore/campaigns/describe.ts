@@ -10,13 +10,17 @@ export interface Campaign {
   /** The commonest, out of `senderCount`. */
   senders: { sender: string; messages: number }[];
   senderCount: number;
+  /** The commonest, out of `titleCount`. */
+  titles: { title: string; messages: number }[];
+  titleCount: number;
   days?: [first: string, last: string];
   /** The message nearest to its centre. */
-  typical: Pick<Summary, "source" | "title">;
+  typical: Pick<Summary, "source" | "title" | "opening">;
 }
 
 const TELLING_WORDS = 8;
 const SENDERS = 3;
+const TITLES = 100;
 /** Added to the shares that are compared, so that a rare word's absence elsewhere proves little. */
 const SMOOTHING = 0.02;
 
@@ -29,14 +33,10 @@ function messagesWith({ rows, rowOf }: Vectors, members: Iterable<number>): Uint
   return counts;
 }
 
-function commonestSenders(summaries: Summary[]): Pick<Campaign, "senders" | "senderCount"> {
+function commonest(values: string[]): [value: string, count: number][] {
   const counts = new Map<string, number>();
-  for (const { sender } of summaries) if (sender) counts.set(sender, (counts.get(sender) ?? 0) + 1);
-  const ranked = [...counts].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1));
-  return {
-    senders: ranked.slice(0, SENDERS).map(([sender, messages]) => ({ sender, messages })),
-    senderCount: counts.size,
-  };
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1));
 }
 
 function spanOfDays(summaries: Summary[]): Campaign["days"] {
@@ -58,14 +58,19 @@ export class Describer {
 
   describe(group: number, members: number[]): Campaign {
     const own = members.map((message) => this.summaries[message]);
-    const { source, title } = this.summaries[this.nearestToCentre(group, members)];
+    const { source, title, opening } = this.summaries[this.nearestToCentre(group, members)];
+    const senders = commonest(own.flatMap(({ sender }) => sender || []));
+    const titles = commonest(own.map((summary) => summary.title));
     return {
       size: members.length,
       likeness: this.partition.likeness(group),
       words: this.tellingWords(group, members),
-      ...commonestSenders(own),
+      senders: senders.slice(0, SENDERS).map(([sender, messages]) => ({ sender, messages })),
+      senderCount: senders.length,
+      titles: titles.slice(0, TITLES).map(([title, messages]) => ({ title, messages })),
+      titleCount: titles.length,
       days: spanOfDays(own),
-      typical: { source, title },
+      typical: { source, title, opening },
     };
   }
 

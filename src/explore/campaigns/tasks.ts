@@ -12,6 +12,8 @@ export interface Summary extends Envelope {
   origin: number;
   /** Its subject, or its start if it has none. */
   title: string;
+  /** The start of its text, if that was asked for. */
+  opening?: string;
 }
 
 /** The words of a batch of messages. Message `m` has the entries from `starts[m]` up to `starts[m + 1]`. */
@@ -32,8 +34,21 @@ export const isWord = (term: string): boolean => !term.startsWith(MARK);
 const MAX_TOKENS = 5000;
 const MAX_HEADERS = 200;
 const PUNCTUATION_LENGTH = 3;
+const OPENING_LENGTH = 400;
 
 const titleOf = (message: Message): string => excerptOf(message.subject.trim() ? { ...message, text: "" } : message);
+
+/** A copy, since a slice would keep the whole message in memory. Links and padding would leave no room for words. */
+function openingOf({ text }: Message): string {
+  const start = text
+    .trimStart()
+    .slice(0, 10 * OPENING_LENGTH)
+    .replace(/[\s\p{DI}]{2,}/gu, " ")
+    .replace(/(https?:\/\/[^\s/]+)\/\S{10,}/g, "$1/…")
+    .replace(/\s+/g, " ")
+    .trim();
+  return Buffer.from(start.length > OPENING_LENGTH ? `${start.slice(0, OPENING_LENGTH)}…` : start).toString();
+}
 
 function termAt(cleaner: Cleaner, token: number): string {
   const { kinds, starts, ends, count } = cleaner.tokens;
@@ -58,7 +73,11 @@ export class CampaignTasks {
   // Words are not stemmed: they are shown to people, and a Junk folder has many languages.
   readonly #cleaner = new Cleaner("none");
 
-  async countWords(batch: Found[], options: ReadOptions): Promise<Remarks & WordCounts & { summaries: Summary[] }> {
+  async countWords(
+    batch: Found[],
+    options: ReadOptions,
+    keepsOpenings: boolean,
+  ): Promise<Remarks & WordCounts & { summaries: Summary[] }> {
     const summaries: Summary[] = [];
     const numberOf = new Map<string, number>();
     const lastEntryOf: number[] = [];
@@ -89,7 +108,8 @@ export class CampaignTasks {
       // The program that sent a campaign shows in which headers it writes, however it varies the text.
       for (const { name } of message.headers.slice(0, MAX_HEADERS)) count(`${MARK}${name}:`);
       starts.push(numbers.length);
-      summaries.push({ source, origin, title: titleOf(message), ...envelopeOf(message) });
+      const opening = keepsOpenings ? openingOf(message) : undefined;
+      summaries.push({ source, origin, title: titleOf(message), opening, ...envelopeOf(message) });
     });
     return {
       ...remarks,

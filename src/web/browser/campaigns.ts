@@ -41,6 +41,24 @@ function draw(): void {
   pick(map.points.find(({ source }) => source === typical.source) ?? map.points[0]);
 }
 
+function subjectsOf({ titles, titleCount }: Campaign): HTMLElement {
+  const items = titles.map(({ title, messages }) =>
+    element(
+      "li",
+      "",
+      printable(shownTitle(title)),
+      element("span", "note", messages > 1 ? ` (${grouped(messages)})` : ""),
+    ),
+  );
+  const part = titleCount > titles.length ? `: the ${titles.length} commonest` : "";
+  return element(
+    "details",
+    "",
+    element("summary", "", `${counted(titleCount, "subject")}${part}`),
+    element("ul", "", ...items),
+  );
+}
+
 function entryOf(campaign: Campaign, number: number): HTMLElement {
   const swatch = element("span", "swatch");
   swatch.style.background = colourOf(number);
@@ -57,9 +75,12 @@ function entryOf(campaign: Campaign, number: number): HTMLElement {
     "campaign wrap",
     element("div", "actions", element("h3", "", button), line("note", sizeAndSpan(campaign))),
     line("subject", shownTitle(typical.title)),
-    line("", words.join(", ")),
-    line("note", campaign.senderCount > 0 ? `From ${sendersOf(campaign)}` : ""),
+    // A short text is its own title.
+    line("opening", typical.opening === typical.title ? "" : (typical.opening ?? "")),
     line("note", `Typical: ${typical.source}`),
+    line("words", words.join(", ")),
+    line("note", campaign.senderCount > 0 ? `From ${sendersOf(campaign)}` : ""),
+    subjectsOf(campaign),
   );
 }
 

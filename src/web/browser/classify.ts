@@ -5,7 +5,7 @@ import { offerCorrections } from "./correct";
 import { byId, element } from "./dom";
 import { post, type Sent } from "./post";
 
-type Answer = Examination & { decision: Decision; isStarter: boolean };
+type Answer = Examination & { decision: Decision; isStarter: boolean; form: "mail" | "text" };
 
 /** A word is marked if it pushes at least this share as hard as the strongest. */
 const LEAST_SHARE = 0.1;
@@ -13,6 +13,8 @@ const MAX_SHOWN_BYTES = 200_000;
 
 const input = byId<HTMLTextAreaElement>("message");
 const form = byId<HTMLFormElement>("form");
+const asText = byId<HTMLInputElement>("as-text");
+const chooser = byId<HTMLInputElement>("file");
 
 function showPassage({ text, highlights }: Answer): void {
   const strongest = highlights.reduce((most, { contribution }) => Math.max(most, Math.abs(contribution)), 0);
@@ -75,7 +77,12 @@ function showSteps({ steps }: Answer): void {
   byId("steps").replaceChildren(...blocks);
 }
 
-function show(answer: Answer): void {
+function reading({ form }: Answer, { body, isText }: Sent): string {
+  const what = body instanceof File ? body.name : "It";
+  return `${what} was read as ${form === "mail" ? "a mail" : `a plain text${isText ? ", as the box above says" : ""}`}.`;
+}
+
+function show(answer: Answer, message: Sent): void {
   const { label, probability, decision, isStarter, disguises } = answer;
   const caveat = isStarter
     ? " This is the starter model: one trained on your own messages makes far fewer mistakes."
@@ -83,7 +90,7 @@ function show(answer: Answer): void {
   byId("status").replaceChildren(
     element("span", `verdict ${label}`, label),
     `probability of spam: ${percent(probability)}`,
-    element("div", "note", `Spam is above ${percent(decision.threshold)}.${caveat}`),
+    element("div", "note", `${reading(answer, message)} Spam is above ${percent(decision.threshold)}.${caveat}`),
   );
   byId("disguises").textContent = disguises.length > 0 ? `Disguises undone: ${disguises.join(", ")}.` : "";
   showPassage(answer);
@@ -92,57 +99,69 @@ function show(answer: Answer): void {
   byId("result").hidden = false;
 }
 
-let latest = 0;
-let shown: Sent = { body: "", isText: false };
-
-async function examine(message: Sent): Promise<void> {
-  const turn = ++latest;
-  try {
-    const answer = await post<Answer>("examine", message);
-    if (turn !== latest) return;
-    if (message !== shown) byId("corrected").textContent = "";
-    shown = message;
-    show(answer);
-  } catch (error) {
-    if (turn === latest) showNoResult(`It could not be classified: ${(error as Error).message}.`);
-  }
-}
-
-function showNoResult(reason: string): void {
-  byId("result").hidden = true;
-  byId("status").replaceChildren(reason);
-}
-
+/** The message in the box, once it has been sent. An answer about any other is dropped. */
+let current: Sent | undefined;
 /** The file that the box shows the start of, until that is edited. */
 let opened: File | undefined;
 
-async function open(file: File | undefined): Promise<void> {
-  if (!file) return;
+/** No verdict may stay beside a message that it is not of. */
+function withdraw(reason = ""): void {
+  current = undefined;
+  byId("result").hidden = true;
+  byId("corrected").textContent = "";
+  byId("status").replaceChildren(reason);
+}
+
+async function examine(message: Sent): Promise<void> {
   try {
-    input.value = await file.slice(0, MAX_SHOWN_BYTES).text();
-    opened = file;
-    form.requestSubmit();
-  } catch {
-    showNoResult(`${file.name} cannot be read; open a message's file, not a folder.`);
+    const answer = await post<Answer>("examine", message);
+    if (message === current) show(answer, message);
+  } catch (error) {
+    const name = message.body instanceof File ? message.body.name : "It";
+    if (message === current) withdraw(`${name} could not be classified: ${(error as Error).message}.`);
   }
 }
 
-if (JSON.parse(byId("data").textContent ?? "").takesCorrections) offerCorrections(() => shown, examine);
+function classify(): void {
+  const isBlank = !opened && input.value.trim() === "";
+  withdraw(isBlank ? "Paste a message first, or open a file." : "Classifying…");
+  if (isBlank) return;
+  current = { body: opened ?? input.value, isText: asText.checked };
+  void examine(current);
+}
+
+async function open(file: File | undefined): Promise<void> {
+  if (!file) return;
+  withdraw("Classifying…");
+  [opened, input.value, asText.checked] = [file, "", false];
+  const start = await file
+    .slice(0, MAX_SHOWN_BYTES)
+    .text()
+    .catch(() => undefined);
+  if (file !== opened) return;
+  if (start === undefined) return withdraw(`${file.name} cannot be read; open a message's file, not a folder.`);
+  input.value = start.includes("\0") ? "" : start;
+  classify();
+}
+
+if (JSON.parse(byId("data").textContent ?? "").takesCorrections) offerCorrections(() => current, examine);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  if (!opened && input.value.trim() === "") showNoResult("Paste a message first, or open a file.");
-  else void examine({ body: opened ?? input.value, isText: byId<HTMLInputElement>("as-text").checked });
+  classify();
 });
 input.addEventListener("input", () => {
   opened = undefined;
+  withdraw();
 });
+asText.addEventListener("change", () => current && classify());
 input.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
 });
-byId<HTMLInputElement>("file").addEventListener(
-  "change",
-  (event) => void open((event.target as HTMLInputElement).files?.[0]),
-);
+chooser.addEventListener("change", () => {
+  void open(chooser.files?.[0]);
+  // Or else choosing the same file again would be no change.
+  chooser.value = "";
+});
 document.addEventListener("dragover", (event) => {
   if (!event.dataTransfer?.types.includes("Files")) return;
   event.preventDefault();

@@ -1,5 +1,5 @@
 import { byId } from "./dom";
-import { post, type Sent } from "./post";
+import { authorization, post, type Sent } from "./post";
 
 const BUTTONS = [
   { id: "learn-spam", route: "learn/spam", done: "Learned as spam.", needless: "It was already learned as spam." },
@@ -14,28 +14,35 @@ const BUTTONS = [
 
 /**
  * The token is typed in, and is kept nowhere: anyone who reaches the server can load this page.
- * `shown` gives the message whose verdict is on the page, which the box may no longer hold.
+ * `shown` gives the message whose verdict is on the page.
  */
-export function offerCorrections(shown: () => Sent, judgeAgain: (message: Sent) => Promise<void>): void {
+export function offerCorrections(shown: () => Sent | undefined, judgeAgain: (message: Sent) => Promise<void>): void {
   const [field, outcome] = [byId<HTMLInputElement>("token"), byId("corrected")];
-  async function correct({ route, done, needless }: (typeof BUTTONS)[number]): Promise<string> {
-    const [message, token] = [shown(), field.value.trim()];
-    if (!/^[ -~]+$/.test(token)) {
+  async function correct({ route, done, needless }: (typeof BUTTONS)[number], message: Sent): Promise<string> {
+    const headers = authorization(field);
+    if (!headers) {
       field.focus();
       return "Enter the server's SPAMML_TOKEN first.";
     }
     try {
-      const { changed } = await post<{ changed: boolean }>(route, message, { Authorization: `Bearer ${token}` });
-      if (message === shown()) await judgeAgain(message);
+      const { changed } = await post<{ changed: boolean }>(route, message, headers);
+      await judgeAgain(message);
       return changed ? done : needless;
     } catch (error) {
       return `That did not work: ${(error as Error).message}.`;
     }
   }
+  let isBusy = false;
   for (const button of BUTTONS)
-    byId(button.id).addEventListener("click", async () => {
-      outcome.textContent = "";
-      outcome.textContent = await correct(button);
+    byId(button.id).addEventListener("click", async ({ detail: clicks }) => {
+      const message = shown();
+      // The second click of two would find nothing left to do, and say so.
+      if (!message || isBusy || clicks > 1) return;
+      isBusy = true;
+      outcome.textContent = "One moment…";
+      const said = await correct(button, message);
+      isBusy = false;
+      if (message === shown()) outcome.textContent = said;
     });
-  byId("correct").hidden = false;
+  for (const id of ["correct", "to-review"]) byId(id).hidden = false;
 }

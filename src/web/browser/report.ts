@@ -1,6 +1,8 @@
-import { curve, wilsonInterval } from "../../evaluate/metrics";
+import { type CurvePoint, curve, wilsonInterval } from "../../evaluate/metrics";
+import type { Decision } from "../../model/model";
+import { finiteCuts, verdictOf } from "../../model/verdict";
 import { sigmoid } from "../../optimize/problem";
-import { percent } from "../../wording";
+import { counted, grouped, percent } from "../../wording";
 import type { ReportData } from "../report";
 import { binScores, calibrationChart, draw, histogramChart, precisionChart, rocChart, thinned } from "./charts";
 import { byId, element } from "./dom";
@@ -15,69 +17,106 @@ const corners = thinned(points);
 const all = points[points.length - 1];
 /** The slider moves in steps of score from the model's own threshold, which is its 0. */
 const STEP = 0.1;
-const MAX_REACH = 40;
-const low = Math.max(data.cut - MAX_REACH, Math.min(data.cut, all.score) - 1);
-const high = Math.min(data.cut + MAX_REACH, Math.max(data.cut, points[1].score) + 1);
+/** Further out, a probability cannot be told from 1. */
+const MAX_SCORE = 30;
+const ownCut = finiteCuts(data.decision).high;
+const low = Math.min(ownCut, Math.max(-MAX_SCORE, all.score)) - 1;
+const high = Math.max(ownCut, Math.min(MAX_SCORE, points[1].score)) + 1;
 const bins = binScores(scored, low, high);
 const slider = byId<HTMLInputElement>("threshold");
 
 const interval = ([from, to]: [number, number]): string => `${percent(from)} to ${percent(to)}`;
+const share = (part: number, whole: number): string => percent(whole === 0 ? 0 : part / whole);
 
-function showFigures({ metrics }: ReportData): void {
-  const figures = [
-    ["Accuracy", percent(metrics.accuracy), `F1 ${percent(metrics.f1)}`],
-    ["Normal messages lost", percent(metrics.falsePositiveRate), `95%: ${interval(metrics.falsePositiveInterval)}`],
-    ["Spam caught", percent(metrics.recall), `precision ${percent(metrics.precision)}`],
-    [
-      "Caught at 0.1% lost",
-      percent(metrics.recallAtFalsePositiveRate["0.001"]),
-      `at 1%: ${percent(metrics.recallAtFalsePositiveRate["0.01"])}`,
-    ],
-    ["AUC", metrics.auc.toFixed(5), `precision-recall ${metrics.averagePrecision.toFixed(5)}`],
-  ];
-  for (const [name, value, note] of figures) {
-    byId("figures").append(
-      element(
-        "div",
-        "",
-        element("dt", "", name),
-        element("dd", "", element("strong", "", value), element("span", "note", note)),
-      ),
-    );
-  }
+/** Rounded first, so that the flag which is shown gives exactly the figures that are shown. */
+function chosenDecision(): Decision {
+  if (slider.value === "0") return data.decision;
+  const cut = ownCut + STEP * Number(slider.value);
+  const threshold = Number(sigmoid(cut).toFixed(Math.max(3, Math.ceil(Math.abs(cut) / Math.LN10) + 2)));
+  const [unsureFrom = 1] = data.decision.unsure ?? [];
+  return unsureFrom < threshold ? { threshold, unsure: [unsureFrom, threshold] } : { threshold };
 }
 
-function showMistakes({ mistakes, mistakeCount }: ReportData): void {
+function showFigures(flagged: CurvePoint): void {
+  const { auc, averagePrecision, recallAtFalsePositiveRate: caught } = data.metrics;
+  const called = flagged.spam + flagged.normal;
+  const figures = [
+    [
+      "Accuracy",
+      share(flagged.spam + all.normal - flagged.normal, scored.length),
+      `F1 ${share(2 * flagged.spam, all.spam + called)}`,
+    ],
+    [
+      "Normal messages lost",
+      share(flagged.normal, all.normal),
+      `95%: ${interval(wilsonInterval(flagged.normal, all.normal))}`,
+    ],
+    ["Spam caught", share(flagged.spam, all.spam), `precision ${share(flagged.spam, called)}`],
+    ["Caught at 0.1% lost", percent(caught["0.001"]), `at 1%: ${percent(caught["0.01"])}`],
+    ["AUC", auc.toFixed(5), `precision-recall ${averagePrecision.toFixed(5)}`],
+  ];
+  const blocks = figures.map(([name, value, note]) =>
+    element(
+      "div",
+      "",
+      element("dt", "", name),
+      element("dd", "", element("strong", "", value), element("span", "note", note)),
+    ),
+  );
+  byId("figures").replaceChildren(...blocks);
+}
+
+function showMatrix(flagged: CurvePoint, decision: Decision): void {
+  const from = finiteCuts(decision).low;
+  const suspected = decision.unsure ? (points.findLast(({ score }) => score >= from) ?? points[0]) : flagged;
+  const cells = {
+    "true-positives": flagged.spam,
+    "unsure-spam": suspected.spam - flagged.spam,
+    "false-negatives": all.spam - suspected.spam,
+    "false-positives": flagged.normal,
+    "unsure-normal": suspected.normal - flagged.normal,
+    "true-negatives": all.normal - suspected.normal,
+  };
+  for (const [id, count] of Object.entries(cells)) byId(id).textContent = grouped(count);
+}
+
+function showMistakes(flagged: CurvePoint, decision: Decision): void {
+  const cut = finiteCuts(decision).high;
+  const count = flagged.normal + all.spam - flagged.spam;
+  const worst = data.hardest
+    .filter(({ isSpam, score }) => isSpam !== score > cut)
+    .sort((a, b) => Math.abs(b.score - cut) - Math.abs(a.score - cut))
+    .slice(0, data.hardestCount);
   byId("mistake-count").textContent =
-    mistakeCount === 0
-      ? "There were none."
-      : `${mistakes.length} of ${mistakeCount}, at the model's threshold. The first are often wrong labels.`;
-  for (const { isSpam, probability, source, excerpt } of mistakes) {
+    count === 0
+      ? "There are none at this threshold."
+      : `${worst.length} of ${grouped(count)}, at this threshold. The first are often wrong labels.`;
+  const rows = worst.map(({ isSpam, score, source, excerpt }) => {
+    const { label, probability } = verdictOf(score, decision);
+    const name = !isSpam ? "lost normal" : label === "unsure" ? "unsure spam" : "missed spam";
     const kind = element(
       "td",
       "short",
-      element("b", isSpam ? "spam" : "normal", isSpam ? "missed spam" : "lost normal"),
+      element("b", isSpam ? "spam" : "normal", name),
       element("div", "note", probability.toFixed(4)),
     );
-    byId("mistakes").append(element("tr", "", kind, element("td", "wrap", excerpt, element("div", "note", source))));
-  }
+    return element("tr", "", kind, element("td", "wrap", excerpt, element("div", "note", source)));
+  });
+  byId("mistakes").replaceChildren(...rows);
 }
 
 function followSlider(): void {
-  const cut = data.cut + STEP * Number(slider.value);
+  const decision = chosenDecision();
+  const cut = finiteCuts(decision).high;
   const flagged = points.findLast(({ score }) => score > cut) ?? points[0];
-  const cells = {
-    "true-positives": flagged.spam,
-    "false-negatives": all.spam - flagged.spam,
-    "false-positives": flagged.normal,
-    "true-negatives": all.normal - flagged.normal,
-  };
-  for (const [id, count] of Object.entries(cells)) byId(id).textContent = count.toLocaleString("en");
-  const probability = sigmoid(cut).toFixed(Math.min(12, Math.max(3, Math.ceil(Math.abs(cut) / Math.LN10) + 1)));
-  byId("threshold-value").textContent = probability;
-  slider.setAttribute("aria-valuetext", probability);
-  byId("rates").textContent =
-    `Catches ${percent(flagged.spam / all.spam)} of spam, and loses ${percent(flagged.normal / all.normal)} of normal messages (95%: ${interval(wilsonInterval(flagged.normal, all.normal))}).`;
+  const { threshold, unsure } = decision;
+  byId("threshold-value").textContent = String(threshold);
+  slider.setAttribute("aria-valuetext", String(threshold));
+  byId("command").textContent =
+    `spamml predict ${unsure ? `--unsure ${unsure.join(",")}` : `--threshold ${threshold}`}`;
+  showFigures(flagged);
+  showMatrix(flagged, decision);
+  showMistakes(flagged, decision);
   draw(byId("histogram"), (width) => histogramChart(bins, cut, width));
   draw(byId("roc"), (width) => rocChart(corners, flagged, width));
   draw(byId("precision"), (width) => precisionChart(corners, flagged, width));
@@ -93,11 +132,18 @@ function resetSlider(): void {
   followSlider();
 }
 
+function showWarnings(): void {
+  const unseen = [0.001, 0.01].filter((rate) => all.normal * rate < 1).map((rate) => `${100 * rate}%`);
+  const tooFew = `${counted(all.normal, "normal message")} cannot show a loss of ${unseen.join(" or ")}, so what is caught at that rate is only a guess.`;
+  const warnings = [...data.warnings, ...(unseen.length > 0 ? [tooFew] : [])];
+  byId("warnings").append(...warnings.map((warning) => element("p", "", warning)));
+}
+
 byId("description").textContent = data.description;
-showFigures(data);
-showMistakes(data);
-slider.min = String(Math.floor((low - data.cut) / STEP));
-slider.max = String(Math.ceil((high - data.cut) / STEP));
+showWarnings();
+for (const cell of document.querySelectorAll<HTMLElement>(".band")) cell.hidden = !data.decision.unsure;
+slider.min = String(Math.floor((low - ownCut) / STEP));
+slider.max = String(Math.ceil((high - ownCut) / STEP));
 slider.addEventListener("input", followSlider);
 byId("reset").addEventListener("click", resetSlider);
 window.addEventListener("resize", drawAll);
