@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { bundleAll } from "./bundle.mjs";
@@ -12,6 +12,8 @@ execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "script
   stdio: "inherit",
 });
 if (runTypeScript("scripts/corpora.ts") !== 0) process.exit(1);
+
+writeFileSync("dist/spamml.1", execFileSync(process.execPath, ["bin/spamml.js", "man"]));
 
 /** @param {string[]} flags @param {string[]} words @returns {void} */
 function cacheBytecode(flags, words) {

@@ -1,4 +1,5 @@
 import { CAMPAIGNS } from "./campaigns";
+import { COMPLETION } from "./completion";
 import type { Definition } from "./definition";
 import { EVAL } from "./eval";
 import { EXPORT } from "./export";
@@ -7,6 +8,7 @@ import { FORGET } from "./forget";
 import { HISTORY } from "./history";
 import { INSPECT } from "./inspect";
 import { LEARN } from "./learn";
+import { MAN } from "./man";
 import { PREDICT } from "./predict";
 import { PREPROCESS } from "./preprocess";
 import { SERVE } from "./serve";
@@ -30,4 +32,6 @@ export const COMMANDS: Record<string, Definition> = {
   serve: SERVE,
   sweep: SWEEP,
   history: HISTORY,
+  completion: COMPLETION,
+  man: MAN,
 };
