@@ -4,9 +4,6 @@ const { Script } = require("node:vm");
 
 const DIST = `${__dirname}/../dist`;
 
-/** Bytecode is good only under the V8 flags that made it, and a large job has its own. */
-const CACHE = process.execArgv.length > 0 ? "tuned.cache" : "cache";
-
 /** @type {Map<string, { script: Script, code: Buffer, exports: unknown }>} */
 const loaded = new Map();
 
@@ -47,7 +44,7 @@ function load(name) {
     const code = readFileSync(filename);
     const text = code.toString(isAscii(code) ? "latin1" : "utf8");
     const source = `(function (module, exports, require, __dirname) {${text}\n})`;
-    const script = new Script(source, { filename, cachedData: soundBytecode(`${filename}.${CACHE}`, code) });
+    const script = new Script(source, { filename, cachedData: soundBytecode(`${filename}.cache`, code) });
     const own = { exports: {} };
     script.runInThisContext()(own, own.exports, load, DIST);
     loaded.set(name, { script, code, exports: own.exports });
@@ -55,4 +52,4 @@ function load(name) {
   return loaded.get(name)?.exports;
 }
 
-module.exports = { load, loaded, heading, CACHE };
+module.exports = { load, loaded, heading };

@@ -15,22 +15,13 @@ function passOn() {
   }
 }
 
-/** @param {() => void} step @returns {void} */
-function start(step) {
-  try {
-    step();
-  } catch {
-    const cause = existsSync(`${__dirname}/../dist/cli.js`) ? "its files are damaged" : "it has not been built yet";
-    console.error(`spamml: ${cause}; install it again, or run npm run build in its folder`);
-    // A mail server keeps the mail on 75, and bounces it on anything else.
-    const isFilter = process.argv.includes("filter", 2);
-    if (isFilter) passOn();
-    process.exitCode = isFilter ? 75 : 70;
-  }
+try {
+  /** @type {typeof import("../src/cli/main")} */ (require("./load.js").load("./cli.js")).main();
+} catch {
+  const cause = existsSync(`${__dirname}/../dist/cli.js`) ? "its files are damaged" : "it has not been built yet";
+  console.error(`spamml: ${cause}; install it again, or run npm run build in its folder`);
+  // A mail server keeps the mail on 75, and bounces it on anything else.
+  const isFilter = process.argv.includes("filter", 2);
+  if (isFilter) passOn();
+  process.exitCode = isFilter ? 75 : 70;
 }
-
-start(() => {
-  const { load } = require("./load.js");
-  const { launch } = /** @type {typeof import("../src/cli/relaunch")} */ (load("./relaunch.js"));
-  launch(() => start(() => /** @type {typeof import("../src/cli/main")} */ (load("./cli.js")).main()));
-});

@@ -1,7 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { resolve } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import { bundleAll } from "./bundle.mjs";
 import { runTypeScript } from "./run-typescript.mjs";
 
@@ -15,32 +13,12 @@ if (runTypeScript("scripts/corpora.ts") !== 0) process.exit(1);
 
 writeFileSync("dist/spamml.1", execFileSync(process.execPath, ["bin/spamml.js", "man"]));
 
-/** @param {string[]} flags @param {string[]} words @returns {void} */
-function cacheBytecode(flags, words) {
-  const input = readFileSync("corpora/samples/prize.eml");
-  execFileSync(process.execPath, [...flags, "scripts/cache-bytecode.mjs", ...words], { input, stdio: "pipe" });
-}
-
-const [pharmacy, meeting, newsletter] = ["pharmacy", "meeting", "newsletter"].map(
-  (name) => `corpora/samples/${name}.eml`,
+const mails = ["prize", "pharmacy", "meeting", "newsletter"].map((name) => `corpora/samples/${name}.eml`);
+execFileSync(
+  process.execPath,
+  ["scripts/cache-bytecode.mjs", "predict", "--model", "starter", "-", ...mails.slice(1)],
+  {
+    input: readFileSync(mails[0]),
+    stdio: "pipe",
+  },
 );
-const predict = ["predict", "--model", "starter", "-", pharmacy, meeting, newsletter];
-cacheBytecode([], predict);
-const { ENGINE_FLAGS } = createRequire(import.meta.url)(resolve("dist/relaunch.js"));
-if (ENGINE_FLAGS.length > 0) {
-  cacheBytecode(ENGINE_FLAGS, predict);
-  cacheBytecode(ENGINE_FLAGS, [
-    "train",
-    "--spam",
-    "-",
-    "--spam",
-    pharmacy,
-    "--normal",
-    meeting,
-    "--normal",
-    newsletter,
-    "-m",
-    "dist/scratch.json",
-  ]);
-  rmSync("dist/scratch.json");
-}

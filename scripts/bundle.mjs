@@ -8,7 +8,6 @@ import { build } from "esbuild";
 
 const ENTRIES = {
   cli: "src/cli/main.ts",
-  relaunch: "src/cli/relaunch.ts",
 };
 
 /** Of these packages only a part is used. @type {Record<string, string>} */

@@ -1,10 +1,12 @@
+import { STARTER_SCORING } from "../../src/constants";
 import { partOfRow, wholeStretches } from "../../src/features/row-parts";
 import type { Rows } from "../../src/features/rows";
 import { Place } from "../../src/features/settings";
 import type { Model } from "../../src/model/model";
+import { modelOf, ownPart } from "../../src/train/base";
 import { allMessages, corpusOf } from "../../src/train/corpus";
 import { withCaution } from "../../src/train/cut";
-import { fit, toModel } from "../../src/train/fit";
+import { fit, toFitted } from "../../src/train/fit";
 import { withTrainPool } from "../../src/train/read";
 import { type Sample, SETTINGS } from "./collections";
 
@@ -45,7 +47,7 @@ function withinQuotas(samples: Sample[]): Sample[] {
 
 /** Each collection came through its own server, so only its text and its signs say anything of other mail. */
 function portablePart(rows: Rows): Rows {
-  const stretches = wholeStretches(rows, 0, new Int32Array(2 * rows.groups));
+  const stretches = wholeStretches(rows, 0, rows.groups);
   for (const group of [Place.headers, Place.markup, Place.links]) stretches[2 * group + 1] = stretches[2 * group];
   return partOfRow(rows, 0, stretches);
 }
@@ -56,5 +58,9 @@ export async function fitStarter(samples: Sample[]): Promise<Model> {
   const fitted = await withTrainPool({ featureSets: [] }, 1, (pool) =>
     fit(corpus, allMessages(corpus), SETTINGS, pool, { inPlace: true, trustsLabels: true }),
   );
-  return { ...withCaution(toModel(fitted.columns, fitted, SETTINGS), CAUTION), origin: "starter" };
+  const own = withCaution(toFitted(fitted, SETTINGS), CAUTION);
+  return {
+    ...modelOf(SETTINGS, [ownPart({ ...own, origin: "starter", constants: STARTER_SCORING })]),
+    origin: "starter",
+  };
 }

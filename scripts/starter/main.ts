@@ -15,7 +15,7 @@ async function main([data, job]: string[]): Promise<void> {
   }
   const model = await fitStarter(samples);
   writeModelFile(modelFile(STARTER), model);
-  console.log(`Wrote the starter, from ${JSON.stringify(model.columns.messages)} messages.`);
+  console.log(`Wrote the starter, from ${JSON.stringify(model.parts[0].fitted?.columns.messages)} messages.`);
 }
 
 main(process.argv.slice(2)).catch((error: Error) => {

@@ -1,6 +1,7 @@
 // How the starter does on what it has not seen. Each figure comes from a starter trained without the tested messages.
-import type { Model } from "../../src/model/model";
-import { Scorer } from "../../src/model/scorer";
+
+import { Classifier } from "../../src/model/classifier";
+import { asBase, type Model } from "../../src/model/model";
 import { randomNumbers, shuffle } from "../../src/optimize/random";
 import { allMessages, corpusOf } from "../../src/train/corpus";
 import { withTrainPool } from "../../src/train/read";
@@ -18,8 +19,8 @@ const DRAWS = 5;
 const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
 
 function flagged(model: Model, samples: Sample[]): Sample[] {
-  const scorer = new Scorer(model);
-  return samples.filter(({ rows }) => scorer.score(rows, 0) > 0);
+  const classifier = new Classifier(model);
+  return samples.filter(({ rows }) => classifier.judge(rows, 0).score > 0);
 }
 
 function shares(model: Model, samples: Sample[]): string[] {
@@ -64,7 +65,7 @@ async function meanCost(pool: Sample[], size: number, tested: Sample[], base: Mo
     if (own.length < size) return "";
     const corpus = corpusOf(own, SETTINGS);
     const { model } = await withTrainPool({ featureSets: [] }, 1, (threads) =>
-      trainModel(corpus, allMessages(corpus), { settings: SETTINGS, base }, threads),
+      trainModel(corpus, allMessages(corpus), { settings: SETTINGS, base: base && asBase(base) }, threads),
     );
     total += costOf(model, tested);
   }

@@ -10,18 +10,18 @@ import { paint, paintLabel } from "./style";
 /** Gives a prediction's lines of output. */
 export type Formatter = (prediction: Prediction) => string;
 
-function explanationLines({ reasons, rest, intercept, adjustment, part }: Explanation, score: number): string {
+function explanationLines(
+  { summary, reasons, restByKind, intercept, adjustments }: Explanation,
+  score: number,
+): string {
   const line = (value: number, group: string, what: string): string =>
-    `  ${paint(value > 0 ? "red" : "green", signed(value).padStart(7))}  ${paint("dim", group.padEnd(10))}  ${printable(what.slice(0, 100))}\n`;
-  const caution = part
-    ? "for scoring only a part"
-    : "caution with a short or unfamiliar text, or a correction of this message";
+    `  ${paint(value > 0 ? "red" : "green", signed(value).padStart(7))}  ${paint("dim", group.padEnd(10))}  ${printable(what.slice(0, 160))}\n`;
   return [
-    part ? `  The text is scored by ${part}, as the rest may be padding.\n` : "",
-    ...reasons.map(({ contribution, group, feature }) => line(contribution, group, feature)),
-    line(rest, "", "all other features"),
-    line(intercept, "", "intercept"),
-    adjustment === 0 ? "" : line(adjustment, "", caution),
+    `  ${printable(summary)}\n`,
+    ...reasons.map(({ contribution, group, feature }) => line(contribution, group, feature.slice(0, 100))),
+    ...Object.entries(restByKind).map(([kind, sum]) => line(sum, "", `all other features of its ${kind}`)),
+    line(intercept, "", "the intercept, where every message starts"),
+    ...adjustments.map(({ rule, contribution, because }) => line(contribution, "rule", `${rule}: ${because}`)),
     line(score, "", "= score"),
   ].join("");
 }

@@ -2,12 +2,12 @@ import { statSync } from "node:fs";
 import { installModel } from "../corrections/learn";
 import type { ByClass } from "../features/columns";
 import { columnCount } from "../features/columns";
-import type { Model, Training } from "../model/model";
+import { asBase, type Model, type Training } from "../model/model";
 import { type Choices, RULES, resolveSettings, withoutGaps } from "../model/settings";
 import { readBase } from "../model/store";
 import { printable } from "../printable";
 import type { ReadOptions } from "../sources/entry";
-import { settingsOnBase } from "../train/base";
+import { ownFit, settingsOnBase } from "../train/base";
 import type { RunSettings } from "../train/read";
 import type { Plan } from "../train/train";
 import { counted, grouped, short } from "../wording";
@@ -31,7 +31,7 @@ export function planIn(flags: TrainingFlags, stored: Choices = {}): Plan {
   const choices = { ...stored, ...choicesIn(flags) };
   if (flags.base === undefined) return { settings: resolveSettings(choices), ...verdictsIn(flags) };
   const base = readBase(flags.base);
-  return { settings: settingsOnBase(base, flags.base, choices), base, ...verdictsIn(flags) };
+  return { settings: settingsOnBase(base, flags.base, choices), base: asBase(base), ...verdictsIn(flags) };
 }
 
 export function runSettings({ workers, maxMemory }: RunFlags, options: ReadOptions): RunSettings {
@@ -65,7 +65,7 @@ export async function saveModel(
     spam,
     normal,
     skipped,
-    features: columnCount(model.columns),
+    features: columnCount(ownFit(model).columns),
     threshold,
     bytes: statSync(path).size,
     seconds,

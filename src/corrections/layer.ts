@@ -1,7 +1,7 @@
-import { withGroups } from "../features/row-parts";
+import { singleRow } from "../features/row-parts";
 import { groupsOf } from "../features/settings";
 import type { Layer, Model } from "../model/model";
-import { fitLayerWeights } from "../train/layer";
+import { fitShift } from "../train/layer";
 import type { Correction } from "./journal";
 
 function identitiesOf(corrections: Correction[], isSpam: boolean): Float64Array {
@@ -14,7 +14,10 @@ function identitiesOf(corrections: Correction[], isSpam: boolean): Float64Array 
 /** A correction that was made under another format version has no signs, or has them in vain. */
 export function adapted({ settings }: Model, corrections: Correction[]): Correction[] {
   const groups = groupsOf(settings).length;
-  return corrections.map((correction) => ({ ...correction, rows: withGroups(correction.rows, groups) }));
+  return corrections.map((correction) => ({
+    ...correction,
+    rows: correction.rows.groups === groups ? correction.rows : singleRow(correction.rows, 0, groups),
+  }));
 }
 
 /**
@@ -29,6 +32,6 @@ export function fitLayer(model: Model, corrections: Correction[], unfitted: Corr
 export function fitUpperLayer(model: Model, corrections: Correction[], unfitted = corrections): Layer {
   return {
     identities: { spam: identitiesOf(corrections, true), normal: identitiesOf(corrections, false) },
-    ...fitLayerWeights(model, adapted(model, unfitted)),
+    ...fitShift(model, adapted(model, unfitted)),
   };
 }

@@ -1,8 +1,9 @@
+import { TRAINING } from "../constants";
 import { fingerprint, hashText } from "../features/hash";
 import { hashingKey } from "../features/settings";
-import { ENOUGH_CORRECTIONS, type Model } from "../model/model";
+import { baseOf, type Model, type Part } from "../model/model";
 import type { Settings } from "../model/settings";
-import { ASSUMED_STANDING, blankModel } from "../train/base";
+import { blankFit, modelOf, ownPart } from "../train/base";
 import { allMessages, corpusOf } from "../train/corpus";
 import { withTrainPool } from "../train/read";
 import { trainModel } from "../train/train";
@@ -16,19 +17,19 @@ const RETRAINING_STEP = 250;
 export const hashingOf = (settings: Settings): number => hashText(hashingKey(settings));
 
 /** A model that has yet to learn anything. With no base, it flags nothing. */
-export const learnerModel = (settings: Settings, base?: Model): Model => ({
-  ...blankModel(settings, base),
+export const learnerModel = (settings: Settings, base?: Part[]): Model => ({
+  ...modelOf(settings, base ?? [ownPart(blankFit(settings))]),
   origin: "learned",
 });
 
 function hasEnough(corrections: Correction[]): boolean {
   const spam = corrections.filter(({ isSpam }) => isSpam).length;
-  return Math.min(spam, corrections.length - spam) >= ENOUGH_CORRECTIONS;
+  return Math.min(spam, corrections.length - spam) >= TRAINING.enoughCorrections;
 }
 
 async function refitLearned(model: Model, corrections: Correction[]): Promise<Model> {
   const { settings, decision } = model;
-  const base = model.base?.model;
+  const base = baseOf(model);
   if (!hasEnough(corrections)) {
     const blank = { ...learnerModel(settings, base), decision };
     return { ...blank, layer: fitLayer(blank, corrections, base ? corrections : []) };
@@ -40,7 +41,13 @@ async function refitLearned(model: Model, corrections: Correction[]): Promise<Mo
   if (model.correctionsHash !== correctionsHash) {
     const corpus = corpusOf(adapted(model, trainedOn), settings);
     const trained = await withTrainPool({ featureSets: [] }, 1, (pool) =>
-      trainModel(corpus, allMessages(corpus), { settings, base, standing: ASSUMED_STANDING }, pool, { inPlace: true }),
+      trainModel(
+        corpus,
+        allMessages(corpus),
+        { settings, base, standing: { weight: TRAINING.assumedWeight, shift: 0 } },
+        pool,
+        { inPlace: true },
+      ),
     );
     fitted = { ...trained.model, origin: "learned", decision, correctionsHash };
   }

@@ -1,6 +1,5 @@
 import { InputError } from "../errors";
 import type { Decision, Model } from "../model/model";
-import { verdictOf } from "../model/verdict";
 import { predictSources } from "../predict/predict";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
@@ -10,7 +9,7 @@ import { makeFolds, makeSplit, type Split } from "../train/folds";
 import { copiesFor } from "../train/memory";
 import { type Progress, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "../train/read";
 import type { Note } from "../train/tasks";
-import { type Plan, scoreMessages, trainModel } from "../train/train";
+import { judgeBy, type Plan, trainModel } from "../train/train";
 import { type Metrics, measure, type Outcome } from "./metrics";
 
 export type Method = { split: number } | { folds: number };
@@ -46,16 +45,14 @@ export async function testHeldOut(
   progress?: Progress,
 ): Promise<HeldOut> {
   const outcomes = new Array<Outcome | undefined>(corpus.isSpam.length).fill(undefined);
-  const scores = new Float64Array(corpus.isSpam.length);
   const warnings: string[] = [];
   let decision: Decision = { threshold: 0.5 };
   for (const [at, { train, test }] of splits.entries()) {
     if (splits.length > 1) progress?.("Folds", at, splits.length);
     const trained = await trainModel(corpus, train, plan, pool, { progress: splits.length > 1 ? undefined : progress });
     ({ decision } = trained.model);
-    scoreMessages(trained.model, corpus, test, scores);
-    for (const message of test)
-      outcomes[message] = { ...verdictOf(scores[message], decision), isSpam: corpus.isSpam[message] === 1 };
+    const judge = judgeBy(trained.model, corpus);
+    for (const message of test) outcomes[message] = { ...judge(message), isSpam: corpus.isSpam[message] === 1 };
     if (warnings.length === 0) warnings.push(...trained.warnings);
   }
   return { outcomes, decision, warnings };

@@ -5,7 +5,7 @@ import { Extractor } from "../features/extractor";
 import type { Rows } from "../features/rows";
 import { Role } from "../features/tally-values";
 import { Vectorizer, voteNames } from "../features/vectorizer";
-import type { Model } from "../model/model";
+import type { Fitted } from "../model/model";
 import { weightAt } from "../model/weights";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
@@ -16,7 +16,7 @@ import { findColumns } from "../train/fit";
 import { type RunSettings, readCorpora, withTrainPool } from "../train/read";
 import { forEachVector } from "../train/statistics";
 
-type Basis = Pick<Model, "settings" | "columns">;
+type Basis = Pick<Fitted, "settings" | "columns">;
 
 /**
  * Features are numbered from 1, as LIBSVM has it. The hashing recipe keeps its buckets' numbers, so that its vectors
@@ -40,7 +40,7 @@ function libsvmLine(basis: Basis, vectorizer: Vectorizer, rows: Rows, isSpam: bo
   return [isSpam ? 1 : 0, ...entries.map(([index, value]) => `${index + 1}:${short(value)}`)].join(" ");
 }
 
-export interface LabelledBasis extends Pick<Model, "settings"> {
+export interface LabelledBasis extends Pick<Fitted, "settings"> {
   /** Without them, the features are learned from the exported messages. */
   columns: Columns | undefined;
   /** Each message is then left out of the counts, as in training; or its ratios would give its label away. */
@@ -82,7 +82,7 @@ export async function exportUnlabelled(
   });
 }
 
-export interface PlainWeights extends Pick<Model, "settings" | "intercept"> {
+export interface PlainWeights extends Pick<Fitted, "settings" | "intercept"> {
   /** `weights[i]` belongs to LIBSVM's feature `i + 1`. */
   weights: number[];
   /** The hash bucket of each feature but the votes, where it is not simply `i`. */
@@ -90,8 +90,8 @@ export interface PlainWeights extends Pick<Model, "settings" | "intercept"> {
   votes: string[];
 }
 
-export function plainWeights(model: Model): PlainWeights {
-  const { settings, intercept, columns, voteWeights, confidence = 1 } = model;
+export function plainWeights(model: Fitted): PlainWeights {
+  const { settings, intercept, columns, voteWeights, confidence } = model;
   const weights = new Array<number>(sparseWidth(model)).fill(0);
   const buckets = listBuckets(columns.buckets);
   buckets.forEach((bucket, column) => {

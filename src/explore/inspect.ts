@@ -2,8 +2,8 @@ import { listBuckets, positionOf } from "../features/bucket-set";
 import type { ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import { groupsOf } from "../features/settings";
-import type { Model } from "../model/model";
-import { readerOf } from "../model/voice";
+import type { Fitted } from "../model/model";
+import { FitReader } from "../model/opinion";
 import { weightAt } from "../model/weights";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
@@ -60,10 +60,9 @@ function moments(sum: number, squares: number, count: number): { mean: number; v
 }
 
 /** A model holds only hashes, so its words are found by reading messages again. */
-export async function survey(model: Model, sources: Source[], reading: ReaderSettings, top: number): Promise<Survey> {
+export async function survey(model: Fitted, sources: Source[], reading: ReaderSettings, top: number): Promise<Survey> {
   const extractor = new Extractor(model.settings);
-  const scorer = readerOf(model);
-  const { vectorizer } = scorer;
+  const reader = new FitReader(model);
   const groups = groupsOf(model.settings);
   const index = model.columns.buckets;
   const buckets = listBuckets(index);
@@ -89,12 +88,11 @@ export async function survey(model: Model, sources: Source[], reading: ReaderSet
       const column = positionOf(index, rows.buckets[at]);
       if (column >= 0) (isSpam ? inSpam : inNormal)[column]++;
     }
-    scorer.forEachPart(rows, 0, (entry, part, value) => {
-      const column = vectorizer.columns[entry];
+    reader.forEachShare(rows, 0, (_, share, value, column) => {
       if (column < 0) return;
       sums[column] += value;
       squares[column] += value * value;
-      pushes[column] += part * (model.confidence ?? 1);
+      pushes[column] += share * model.confidence;
       nonZeros[column] += Number(value !== 0);
     });
   });

@@ -1,6 +1,6 @@
 import { type GroupName, groupsOf } from "../features/settings";
 import { type Forest, nodeValue } from "../model/forest";
-import type { Model } from "../model/model";
+import type { Fitted } from "../model/model";
 import { reasonName } from "../model/reason-names";
 import { LEAF } from "../optimize/trees/nodes";
 
@@ -40,7 +40,7 @@ export function topColumns({ columns, yes }: Forest): Set<number> {
 
 /** The top of the first tree. `buckets` and `nameOf` go by column. */
 export function treeTop(
-  model: Model,
+  model: Fitted,
   forest: Forest,
   buckets: Uint32Array,
   nameOf: (column: number) => string | undefined,

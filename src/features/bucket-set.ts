@@ -30,6 +30,14 @@ export function bucketSet(buckets: Uint32Array, space: number): BucketSet {
   return { lows, pageStarts, lookUps: 0 };
 }
 
+/** The same set, among more buckets: a later format version has more signs. */
+export function widened(set: BucketSet, space: number): BucketSet {
+  if (set.pageStarts.length > pageCount(space)) return set;
+  const pageStarts = new Uint32Array(pageCount(space) + 1).fill(set.lows.length);
+  pageStarts.set(set.pageStarts);
+  return { lows: set.lows, pageStarts, lookUps: 0 };
+}
+
 export function listBuckets({ lows, pageStarts }: BucketSet): Uint32Array {
   const buckets = new Uint32Array(lows.length);
   for (let page = 0, at = 0; page + 1 < pageStarts.length; page++) {

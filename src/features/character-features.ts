@@ -11,6 +11,8 @@ const exact = new Uint16Array(SPAN + 1);
 const folded = new Uint16Array(SPAN + 1);
 /** Where in the text each character stands. */
 const offsets = new Int32Array(SPAN + 1);
+/** How many runs start before each character. */
+const runsBefore = new Int32Array(SPAN + 1);
 
 /** Reads the start of the text, between spaces and with each run of white space as one. Gives its length. */
 function readOpening(text: string): number {
@@ -33,6 +35,7 @@ function addRuns(row: RowBuilder, length: number, from: number, to: number): voi
   for (let start = from; start < to; start++) {
     const two = step(step(HASH_START, folded[start]), folded[start + 1]);
     const exactTwo = step(step(HASH_START, exact[start]), exact[start + 1]);
+    runsBefore[start] = count;
     out[count++] = two;
     if (exactTwo !== two) out[count++] = exactTwo;
     if (start + 2 === length) break;
@@ -42,6 +45,7 @@ function addRuns(row: RowBuilder, length: number, from: number, to: number): voi
     if (exactThree !== three) out[count++] = exactThree;
     if (start + 3 < length) out[count++] = step(three, folded[start + 3]);
   }
+  runsBefore[to] = count;
   row.pending = count;
 }
 
@@ -116,10 +120,16 @@ function runNamer(
 /**
  * The style of a text, which cleaning takes away: runs of two to four characters from its start, runs of two and three
  * with their case and digits too, its shape, and its length in words, at three coarsenesses.
+ * Gives a function that says how many runs start before a place in the text. It is valid until the next call.
  */
-export function addCharacters(row: RowBuilder, cleaner: Cleaner, hasShapes: boolean, namer?: Namer): void {
+export function addCharacters(
+  row: RowBuilder,
+  cleaner: Cleaner,
+  hasShapes: boolean,
+  namer?: Namer,
+): (offset: number) => number {
   const length = readOpening(cleaner.text);
-  if (length === 1) return;
+  if (length === 1) return () => 0;
   const name = namer && runNamer(row, cleaner, length, namer);
   if (!name) addRuns(row, length, 0, length - 1);
   for (let start = 0; name && start + 1 < length; start++) {
@@ -134,4 +144,10 @@ export function addCharacters(row: RowBuilder, cleaner: Cleaner, hasShapes: bool
     row.add(hash);
     namer?.(row.bucketOf(hash), `a text of ${counted(words, "word")}`);
   }
+  return (offset) => {
+    // White space only shrinks, so the character lies here or before.
+    let at = Math.min(offset, length - 1);
+    while (at > 0 && offsets[at] >= offset) at--;
+    return runsBefore[at];
+  };
 }

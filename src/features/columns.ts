@@ -1,5 +1,5 @@
+import { TRAINING } from "../constants";
 import { type BucketSet, bucketSet } from "./bucket-set";
-
 import { bucketCount, type FeatureSettings } from "./settings";
 
 /** A number for each class. */
@@ -21,14 +21,6 @@ export interface Columns {
   leftOut?: number;
 }
 
-/** Features seen in only one message help a little, and are most of a model. They are kept only up to this size. */
-const SMALL_MODEL = 300_000;
-/**
- * A handful of messages share little but common letters. With one left out, those lean to the other class,
- * and the model would learn everything backwards. So a little of the message stays in.
- */
-export const PARTLY_LEFT_OUT = 0.85;
-const TINY_SET = 16;
 const DIRECT = 256;
 
 /** The buckets that at least `least` messages have; undefined as soon as there are more than `most`. */
@@ -87,7 +79,7 @@ function numberTallies(buckets: Uint32Array, counts: ByClass<Uint32Array>): Pick
 /** `counts` has, for every bucket, the number of training messages that have it. */
 export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, settings: FeatureSettings): Columns {
   const seen =
-    bucketsSeen(counts, 1, settings.tokens === "all" ? SMALL_MODEL : undefined) ??
+    bucketsSeen(counts, 1, settings.tokens === "all" ? TRAINING.mostFeatures : undefined) ??
     bucketsSeen(counts, 2) ??
     new Uint32Array(0);
   const buckets = settings.tokens === "vocabulary" ? commonestInSpam(seen, counts.spam, settings.features) : seen;
@@ -95,7 +87,8 @@ export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, s
     buckets: bucketSet(buckets, bucketCount(settings)),
     ...numberTallies(buckets, counts),
     messages,
-    leftOut: messages.spam + messages.normal < TINY_SET ? PARTLY_LEFT_OUT : 1,
+    // A handful of messages share little but common letters. With one left out, those lean to the other class.
+    leftOut: messages.spam + messages.normal < TRAINING.handful ? TRAINING.partlyLeftOut : 1,
   };
 }
 

@@ -4,9 +4,10 @@ import { addCharacters } from "./character-features";
 import { addHeaders } from "./header-features";
 import { addLinks, addMarkup } from "./markup-features";
 import { type Namer, RowBuilder } from "./rows";
-import { countsTerms, type FeatureSettings, groupsOf } from "./settings";
+import { countsTerms, type FeatureSettings, groupsOf, Place } from "./settings";
 import { addSigns } from "./signs/features";
 import { versionOf } from "./versions";
+import { findEdges, slotOf, WINDOW_COUNT, WINDOW_SLOTS } from "./windows";
 import { addEdges, addPairs, addRawTerms, addWords, WordHasher } from "./word-features";
 
 /** Turns messages into rows of hash buckets. Training and prediction both come through here. */
@@ -15,6 +16,7 @@ export class Extractor {
   readonly cleaner: Cleaner;
   private readonly hasher: WordHasher;
   private readonly ownsCleaning: boolean;
+  private readonly edges = new Int32Array(WINDOW_COUNT);
 
   /** `earlier` are extractors that get each message before this one; their cleaning is reused where it is the same. */
   constructor(
@@ -44,11 +46,16 @@ export class Extractor {
     addWords(rows, cleaner, hasher.hashes, namer);
     rows.endGroup();
     if (settings.tokens === "vocabulary") return;
+    findEdges(cleaner.tokens, rows.ranks, this.edges);
+    this.markEdges(Place.words, (token) => token);
     addPairs(rows, cleaner, hasher.hashes, namer);
     if (version.hasEdges) addEdges(rows, cleaner, hasher.hashes, namer);
     rows.endGroup();
-    addCharacters(rows, cleaner, version.hasShapes, namer);
+    this.markEdges(Place.pairs, (token) => token);
+    const runsBefore = addCharacters(rows, cleaner, version.hasShapes, namer);
     rows.endGroup();
+    this.markEdges(Place.characters, (token) => runsBefore(cleaner.tokens.starts[token]));
+    rows.markEdge(WINDOW_SLOTS - 1, runsBefore(cleaner.text.length + 1));
     addHeaders(rows, message, namer);
     rows.endGroup();
     addMarkup(rows, message, cleaner.disguises, namer);
@@ -58,6 +65,13 @@ export class Extractor {
     if (!version.hasSigns) return;
     addSigns(rows, settings.features, message, cleaner, version.hasWarnings, namer);
     rows.endGroup(true);
+  }
+
+  /** `hashAt` says which of the hashes of the group just ended is the first of a token. */
+  private markEdges(group: number, hashAt: (token: number) => number): void {
+    const { rows, edges } = this;
+    for (let window = 0; window < WINDOW_COUNT; window++)
+      rows.markEdge(slotOf(window, group), edges[window] && hashAt(edges[window]));
   }
 
   /** One message's row, valid until the next call. */

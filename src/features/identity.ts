@@ -1,5 +1,5 @@
+import { firstReadings, type Reading } from "../message/first-reading";
 import { fieldValue } from "../message/header-block";
-import { firstReading } from "../message/identity/first-reading";
 import { type Message, wholeText } from "../message/message";
 import { fingerprint } from "./hash";
 
@@ -11,11 +11,16 @@ export function textIdentity(message: Message): number {
   return fingerprint(wholeText(message) + fieldsText(message));
 }
 
-/** Equal for one message before and after delivery, filtering or a change of line ends, and in every release. */
-export function messageIdentity(message: Message): number {
-  const { headers, subject, rawText, attachments } = firstReading(message);
+function identityBy({ headers, subject, rawText, attachments }: Reading, message: Message): number {
   const fields = ["message-id", "from", "to", "date"].map((name) => fieldValue(headers, name));
   return fingerprint(
     [...fields, subject, rawText, ...attachments.map(({ name, type }) => name + type)].join("|") + fieldsText(message),
   );
 }
+
+/** Equal for one message before and after delivery, filtering or a change of line ends. */
+export const messageIdentity = (message: Message): number => identityBy(firstReadings(message).next().value, message);
+
+/** The message's identity, and then any others that a correction from before format 4 may know it by. */
+export const identitiesOf = (message: Message): number[] =>
+  Array.from(firstReadings(message), (reading) => identityBy(reading, message));

@@ -1,5 +1,6 @@
 import { combine, spread, step, wideHash } from "./hash";
 import type { Group } from "./settings";
+import { WINDOW_SLOTS } from "./windows";
 
 /** Messages' buckets as compressed sparse rows. Group `g` of row `r` starts at `starts[r * groups + g]`. */
 export interface Rows {
@@ -9,6 +10,8 @@ export interface Rows {
   buckets: Uint32Array;
   /** How often each bucket was hit. Without it, each counts once. */
   counts: Uint32Array | undefined;
+  /** Where each row's windows lie: see windows.ts. Only the default recipe has them. */
+  edges?: Uint32Array;
 }
 
 /**
@@ -71,6 +74,7 @@ function appendDistinct(
   mask: number,
   out: Uint32Array,
   from: number,
+  ranks: Int32Array,
 ): number {
   let length = from;
   for (let at = 0; at < count; at++) {
@@ -81,9 +85,11 @@ function appendDistinct(
     while (Math.imul(seen[slot], seen[slot] ^ key) !== 0) slot = (slot + 1) & mask;
     // Written whether new or not, for the same reason.
     out[length] = bucket;
+    ranks[at] = length - from;
     length += ~seen[slot] & 1;
     seen[slot] = key;
   }
+  ranks[count] = length - from;
   return length;
 }
 
@@ -97,6 +103,9 @@ export class RowBuilder implements Rows {
   /** The current group's hashes. They become buckets in one tight loop, where cache misses can overlap. */
   hashes = new Int32Array(4096);
   pending = 0;
+  /** For each hash of the group just ended, and for its end: how many different buckets came before. */
+  ranks = new Int32Array(4096);
+  edges: Uint32Array | undefined;
   private length = 0;
   private segments = 0;
   private seen = new Int32Array(2 ** 14);
@@ -141,7 +150,8 @@ export class RowBuilder implements Rows {
     const slots = 4 << (32 - Math.clz32(pending));
     if (this.seen.length < slots) this.seen = new Int32Array(slots);
     else this.seen.fill(0, 0, slots);
-    this.length = appendDistinct(hashes, pending, this.seen, slots - 1, this.buckets, from);
+    if (this.ranks.length <= pending) this.ranks = new Int32Array(2 * pending);
+    this.length = appendDistinct(hashes, pending, this.seen, slots - 1, this.buckets, from, this.ranks);
     if (hits && this.counts) {
       for (let at = 0; at < pending; at++) hits[hashes[at]]++;
       for (let at = from; at < this.length; at++) {
@@ -153,6 +163,13 @@ export class RowBuilder implements Rows {
     if (++this.segments === this.starts.length) this.starts = doubled(this.starts);
     this.starts[this.segments] = this.length;
     this.count = Math.floor(this.segments / this.groups);
+  }
+
+  /** Records, in a slot of the current row's edges, where in the group just ended its hash number `at` fell. */
+  markEdge(slot: number, at: number): void {
+    this.edges ??= new Uint32Array(WINDOW_SLOTS);
+    if (this.edges.length <= this.count * WINDOW_SLOTS) this.edges = doubled(this.edges);
+    this.edges[this.count * WINDOW_SLOTS + slot] = this.ranks[at];
   }
 
   clear(): void {
@@ -167,6 +184,7 @@ export class RowBuilder implements Rows {
       starts: sharedCopy(this.starts, this.segments + 1),
       buckets: sharedCopy(this.buckets, this.length),
       counts: this.counts && sharedCopy(this.counts, this.length),
+      edges: this.edges && sharedCopy(this.edges, this.count * WINDOW_SLOTS),
     };
     this.clear();
     return rows;

@@ -1,3 +1,4 @@
+import { WEIGHING } from "../constants";
 import type { Language } from "../text/stemmer";
 import { versionOf } from "./versions";
 
@@ -32,20 +33,19 @@ export interface Group {
   emphasis: number;
 }
 
-const GROUPS: [name: GroupName, sixteenths: number, emphasis: number][] = [
-  ["words", 2, 0.5],
-  ["pairs", 6, 0.35],
-  ["characters", 3, 0.65],
-  ["headers", 3, 0.8],
-  ["markup", 1, 0.3],
-  ["links", 1, 0.3],
+const GROUPS: [name: GroupName, sixteenths: number][] = [
+  ["words", 2],
+  ["pairs", 6],
+  ["characters", 3],
+  ["headers", 3],
+  ["markup", 1],
+  ["links", 1],
 ];
 
 /** Each group's place in a row of the default recipe. */
 export const Place = { words: 0, pairs: 1, characters: 2, headers: 3, markup: 4, links: 5, signs: 6 } as const;
 
 const SIGN_BUCKETS = 2304;
-const SIGN_EMPHASIS = 0.5;
 
 /** Enough for each group to get a bucket. */
 export const MIN_GROUPED_FEATURES = 16;
@@ -73,14 +73,14 @@ export function groupsOf(settings: FeatureSettings): Group[] {
   const buckets = hashedBuckets(settings);
   if (settings.tokens !== "all") return [{ name: "words", first: 0, size: buckets, emphasis: 1 }];
   let used = 0;
-  const hashed = GROUPS.map(([name, share, latest]): Group => {
-    const emphasis = name === "characters" ? versionOf(settings).characterEmphasis : latest;
+  const hashed = GROUPS.map(([name, share]): Group => {
+    const emphasis = name === "characters" ? versionOf(settings).characterEmphasis : WEIGHING.emphasis[name];
     const first = Math.floor((buckets * used) / 16);
     used += share;
     return { name, first, size: Math.floor((buckets * used) / 16) - first, emphasis };
   });
   return hasSigns(settings)
-    ? [...hashed, { name: "signs", first: buckets, size: SIGN_BUCKETS, emphasis: SIGN_EMPHASIS }]
+    ? [...hashed, { name: "signs", first: buckets, size: SIGN_BUCKETS, emphasis: WEIGHING.emphasis.signs }]
     : hashed;
 }
 

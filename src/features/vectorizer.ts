@@ -1,3 +1,4 @@
+import { WEIGHING } from "../constants";
 import { lookUp } from "./bucket-set";
 import type { ByClass, Columns } from "./columns";
 import type { Rows } from "./rows";
@@ -5,23 +6,13 @@ import { type FeatureSettings, type Group, groupsOf } from "./settings";
 import { baseValues, type Role, type TallyValues } from "./tally-values";
 import { versionOf } from "./versions";
 
-// These were chosen by cross-validation over five corpora; see docs/model.md. Stored models depend on them.
-
-/** Added to a group's squared length, and then for each of its features, so that scaling cannot make weak evidence strong. */
-const DAMPING = 10;
-const DAMPING_A_FEATURE = 0.3;
-
-/** A feature with a smaller ratio votes, but has no weight. That is four entries in ten, and costs no accuracy. */
-const WEAK_RATIO = 0.5;
+const { damping, dampingAFeature, weakRatio, votesEvenAt, votesPower, meanScale, meanDamping } = WEIGHING;
 
 /** A value's size, or 0 if it is weak. It has no branch. */
-export const strongPart = (value: number, weak: number = WEAK_RATIO): number =>
+export const strongPart = (value: number, weak: number = weakRatio): number =>
   Math.abs(value) * +(Math.abs(value) > weak);
 
-/** The fewer the messages, the more the votes count: they need less data than the single features do. */
-const voteBoost = ({ spam, normal }: ByClass): number => (4000 / Math.max(1, spam + normal)) ** 0.35;
-const MEAN_SCALE = 0.1;
-const MEAN_DAMPING = 3;
+const voteBoost = ({ spam, normal }: ByClass): number => (votesEvenAt / Math.max(1, spam + normal)) ** votesPower;
 
 /**
  * With ratio weighting each group has dense features, its votes, which follow the columns: first every group's sum
@@ -87,7 +78,7 @@ export class Vectorizer {
     this.votes = new Float64Array(voteCount(settings));
     this.voteScales = new Float64Array(this.votes.length);
     this.sumScale = versionOf(settings).sumScale * voteBoost(known.messages);
-    this.meanScale = MEAN_SCALE * voteBoost(known.messages);
+    this.meanScale = meanScale * voteBoost(known.messages);
   }
 
   get length(): number {
@@ -138,7 +129,7 @@ export class Vectorizer {
     lookUp(this.known.buckets, rows.buckets, from, to, this.found);
     const entry = keepKnown(this.found, from, to, columns, origins, first, keepsUnknown);
     base.gather(columns, first, entry, values);
-    const weak = this.votes.length > 0 ? WEAK_RATIO : 0;
+    const weak = this.votes.length > 0 ? weakRatio : 0;
     let sum = 0;
     let squares = 0;
     for (let at = first; at < entry; at++) {
@@ -156,13 +147,13 @@ export class Vectorizer {
   /** Sets a group's scale and votes, from the number of its features, and the sums of their ratios and of the squares. */
   scaleRatios(group: number, features: number, sum: number, squares: number): void {
     const { votes, voteScales, groups } = this;
-    const scale = 1 / Math.sqrt(squares + DAMPING + DAMPING_A_FEATURE * features);
+    const scale = 1 / Math.sqrt(squares + damping + dampingAFeature * features);
     this.scales[group] = groups[group].emphasis * scale;
     voteScales[group] = this.sumScale * scale;
     votes[group] = voteScales[group] * sum;
     const mean = groups.length + group;
     if (mean >= votes.length) return;
-    voteScales[mean] = this.meanScale / (features + MEAN_DAMPING);
+    voteScales[mean] = this.meanScale / (features + meanDamping);
     votes[mean] = voteScales[mean] * sum;
   }
 

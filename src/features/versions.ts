@@ -1,3 +1,5 @@
+import { WEIGHING } from "../constants";
+
 /** What a format version decides about a message's features and their values. */
 export interface Version {
   /** The outline of the text, among the characters. */
@@ -36,7 +38,7 @@ const SECOND: Version = {
   hasEdges: true,
   hasMeanVotes: true,
   smoothing: 0.5,
-  characterEmphasis: 0.65,
+  characterEmphasis: WEIGHING.emphasis.characters,
   sumScale: 0.025,
 };
 const THIRD: Version = { ...SECOND, hasSigns: true, hasGuards: true };

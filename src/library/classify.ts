@@ -26,9 +26,7 @@ export function classifying({ settings }: Model, current: () => Classifier | Pro
     async (input: MessageInput, options: ClassifyOptions = {}): Promise<T> => {
       const message = await readMessage(input, options);
       const classifier = await current();
-      const decision = checkedDecision(classifier.decision, options);
-      const result = judge(classifier, message);
-      return { ...result, ...classifier.verdict(result.score, decision) };
+      return judge(classifier.withDecision(checkedDecision(classifier.decision, options)), message);
     };
   const classify = judging((classifier, message) => classifier.classify(message));
   return {

@@ -7,9 +7,8 @@ import { learnerModel, withCorrections } from "../corrections/refit";
 import { InputError } from "../errors";
 import { Classifier } from "../model/classifier";
 import { readModel } from "../model/format";
-import type { Model } from "../model/model";
+import { asBase, type Model } from "../model/model";
 import { readModelFile, STARTER } from "../model/store";
-import { blankModel } from "../train/base";
 import { checkedPath, expectThat } from "./arguments";
 import { classifying, readMessage } from "./classify";
 import type { FormatOptions, MessageInput, SpamClassifier } from "./types";
@@ -64,7 +63,7 @@ class Learner {
     standing.delete(correction.identity);
     if (isSpam !== undefined) standing.set(correction.identity, correction);
     const { ground } = this;
-    const start = ground.origin === "starter" ? learnerModel(ground.settings, ground) : ground;
+    const start = ground.origin === "starter" ? learnerModel(ground.settings, asBase(ground)) : ground;
     this.adopt(await withCorrections(start, standing.values()));
     this.standing = standing;
     this.unsaved.push(correction);
@@ -86,7 +85,7 @@ class Learner {
 
   private adopt(model: Model): void {
     this.ground = model;
-    this.classifier = new Classifier(model, model.decision, this.classifier.extractor);
+    this.classifier = new Classifier(model);
   }
 
   private async corrections(): Promise<Map<number, Correction>> {
@@ -96,7 +95,7 @@ class Learner {
     const { spam = [], normal = [] } = ground.layer?.identities ?? {};
     // Without their journal, corrections cannot be fitted anew. So they stay as they are, in a base.
     if (journal.length === 0 && spam.length + normal.length > 0)
-      this.ground = { ...blankModel(ground.settings, ground), decision: ground.decision };
+      this.ground = { ...ground, origin: "trained", parts: asBase(ground), layer: undefined };
     this.standing = new Map(journal.map((correction) => [correction.identity, correction]));
     return this.standing;
   }

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { evaluateModel, evaluatePlan, type Method } from "../evaluate/evaluate";
 import type { Metrics } from "../evaluate/metrics";
-import type { Decision } from "../model/model";
+import { asBase, type Decision } from "../model/model";
 import { type Choices, resolveSettings, withoutGaps } from "../model/settings";
 import { FORMATS, type ReadOptions, type Source } from "../sources/entry";
 import { supplyOf } from "../sources/in-memory";
@@ -96,7 +96,7 @@ async function prepare(options: TrainOptions, reading: ReadOptions = {}): Promis
     signal?.throwIfAborted();
   };
   return {
-    plan: { settings, base, threshold, unsure, maxFalsePositives: rate },
+    plan: { settings, base: base && asBase(base), threshold, unsure, maxFalsePositives: rate },
     run: { options: reading, notify: onNotice ?? ((): void => {}), workers, progress },
   };
 }

@@ -1,23 +1,12 @@
 import { Extractor } from "../features/extractor";
-import { messageIdentity } from "../features/identity";
+import { identitiesOf } from "../features/identity";
 import type { Rows } from "../features/rows";
 import type { Message } from "../message/message";
-import { type Decision, isReady, type Layer, type Model } from "./model";
-import { Scorer } from "./scorer";
-import { finiteCuts, type Verdict, verdictOf } from "./verdict";
-
-/** How far past the threshold a corrected message is put. */
-export const CORRECTION_MARGIN = 4;
-
-function includes(ascending: Float64Array, value: number): boolean {
-  let low = 0;
-  for (let high = ascending.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return ascending[low] === value;
-}
+import { includes } from "../optimize/vectors";
+import { Weigher } from "./evidence";
+import { type Decision, isReady, type Layer, leadingFit, type Model } from "./model";
+import { type Case, verdictFor } from "./rules";
+import type { Verdict } from "./verdict";
 
 /** Whether the message with this identity was learned as spam; undefined if it was never learned. */
 export function learnedAs(layer: Layer | undefined, identity: number): boolean | undefined {
@@ -25,54 +14,69 @@ export function learnedAs(layer: Layer | undefined, identity: number): boolean |
   return includes(layer.identities.spam, identity) || (includes(layer.identities.normal, identity) ? false : undefined);
 }
 
-/** A model, ready to judge messages. */
+/** A model, ready to judge messages: features, then evidence, then the rules. */
 export class Classifier {
+  private readonly isReady: boolean;
+
   constructor(
     readonly model: Model,
     readonly decision: Decision = model.decision,
-    readonly extractor: Extractor = new Extractor(model.settings),
-    readonly scorer: Scorer = new Scorer(model),
     /** The model's own layer, and then any that lies on top of it. */
     readonly layers: Layer[] = model.layer ? [model.layer] : [],
-  ) {}
+    /** What is costly to make, and shared with the classifiers that are made from this one. */
+    private readonly tools: { weigher: Weigher; extractor?: Extractor } = { weigher: new Weigher(model) },
+  ) {
+    this.isReady = isReady(model);
+  }
 
-  /** The same model with one more layer on top. It shares this classifier's tables, so it costs next to nothing. */
+  get weigher(): Weigher {
+    return this.tools.weigher;
+  }
+
+  get extractor(): Extractor {
+    this.tools.extractor ??= new Extractor(this.model.settings);
+    return this.tools.extractor;
+  }
+
+  /** The same model with one more layer on top, such as a user's. */
   withLayer(layer: Layer): Classifier {
-    return new Classifier(this.model, this.decision, this.extractor, this.scorer, [...this.layers, layer]);
+    return new Classifier(this.model, this.decision, [...this.layers, layer], this.tools);
+  }
+
+  withDecision(decision: Decision): Classifier {
+    return new Classifier(this.model, decision, this.layers, this.tools);
   }
 
   classify(message: Message): Verdict {
-    return this.judge(message, this.extractor.only(message));
+    return this.judge(this.extractor.only(message), 0, message);
   }
 
   /** Faster than one by one: the model's tables stay in the processor's cache from row to row. */
   classifyAll(messages: Message[]): Verdict[] {
-    const { rows } = this.extractor;
-    rows.clear();
-    for (const message of messages) this.extractor.add(message);
-    return messages.map((message, row) => this.judge(message, rows, row));
+    const { extractor } = this;
+    extractor.rows.clear();
+    for (const message of messages) extractor.add(message);
+    return messages.map((message, row) => this.judge(extractor.rows, row, message));
   }
 
-  /** `rows` holds the message's features. */
-  judge(message: Message, rows: Rows, row = 0): Verdict {
-    const { scorer, layers } = this;
-    const score = layers.reduce(
-      (sum, layer) => sum + scorer.correction(layer, rows, row),
-      scorer.trainedScore(rows, row),
-    );
-    const isSpam = layers.length > 0 && isReady(this.model) ? this.ownersWord(messageIdentity(message)) : undefined;
-    if (isSpam === undefined) return this.verdict(score);
-    // The owner's word holds even against a near twin that was learned the other way.
-    const { low, high } = finiteCuts(this.model.decision);
-    return this.verdict(isSpam ? Math.max(score, high + CORRECTION_MARGIN) : Math.min(score, low - CORRECTION_MARGIN));
+  /** Without the message, only the rules that go by its features apply. */
+  judge(rows: Rows, row: number, message?: Message): Verdict {
+    return verdictFor(this.caseOf(rows, row, message), this.decision);
   }
 
-  private ownersWord(identity: number): boolean | undefined {
-    return this.layers.map((layer) => learnedAs(layer, identity)).findLast((isSpam) => isSpam !== undefined);
+  caseOf(rows: Rows, row: number, message?: Message): Case {
+    return {
+      evidence: this.weigher.weigh(rows, row, this.layers),
+      constants: leadingFit(this.model.parts).constants,
+      isReady: this.isReady,
+      learnedAs: message && this.ownersWord(message),
+    };
   }
 
-  verdict(score: number, decision: Decision = this.decision): Verdict {
-    const verdict = verdictOf(score, decision);
-    return isReady(this.model) ? verdict : { ...verdict, label: "normal" };
+  private ownersWord(message: Message): boolean | undefined {
+    const layers = this.layers.filter(({ identities }) => identities.spam.length + identities.normal.length > 0);
+    const identities = layers.length > 0 ? identitiesOf(message) : [];
+    const words = layers.flatMap((layer) => identities.map((identity) => learnedAs(layer, identity)));
+    return words.findLast((isSpam) => isSpam !== undefined);
   }
 }

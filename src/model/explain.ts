@@ -1,9 +1,12 @@
-import { type GroupName, groupsOf } from "../features/settings";
+import { partOfRow, wholeStretches } from "../features/row-parts";
+import { type GroupName, groupsOf, Place } from "../features/settings";
 import { answerName, answersIn } from "../features/signs/features";
 import { joinTexts, type Message } from "../message/message";
 import type { Classifier } from "./classifier";
-import type { Analysis, Explained, Explanation, Reason } from "./explanation";
+import type { Analysis, Explained, Reason } from "./explanation";
 import { lackName, reasonName } from "./reason-names";
+import { verdictFor } from "./rules";
+import { summarize } from "./summary";
 
 interface Feature extends Reason {
   /** Counted from the start of its group. */
@@ -12,7 +15,7 @@ interface Feature extends Reason {
 }
 
 function weighFeatures(classifier: Classifier, message: Message, top: number): Explained & { features: Feature[] } {
-  const { model, extractor, scorer } = classifier;
+  const { model, extractor, weigher } = classifier;
   const groups = groupsOf(model.settings);
   const byBucket = new Map<number, Feature>();
   const rows = extractor.only(message, (bucket, name, tokens) => {
@@ -27,27 +30,32 @@ function weighFeatures(classifier: Classifier, message: Message, top: number): E
     if (tokens) feature.places.push(tokens);
     byBucket.set(bucket, feature);
   });
-  const verdict = classifier.judge(message, rows);
-  const credit = (bucket: number, part: number): void => {
+  const facts = classifier.caseOf(rows, 0, message);
+  const { evidence } = facts;
+  const credit = (bucket: number, share: number): void => {
     const feature = byBucket.get(bucket);
-    if (feature) feature.contribution += part;
+    if (feature) feature.contribution += share;
   };
   const lacks: Reason[] = [];
-  scorer.share(rows, credit, (at, part) => {
-    const { name: group } = groups[at];
-    lacks[at] ??= { group, feature: lackName(group), contribution: 0 };
-    lacks[at].contribution += part;
-  });
-  for (const layer of classifier.layers) scorer.correction(layer, rows, 0, credit);
+  let intercept = 0;
+  for (const { reader, factor } of weigher.fits) {
+    const view = (reader.sums && evidence.window?.stretches) || wholeStretches(rows, 0, Object.keys(Place).length);
+    intercept += factor * reader.fitted.intercept;
+    reader.forEachShare(
+      partOfRow(rows, 0, view),
+      0,
+      (bucket, share) => credit(bucket, factor * share),
+      (at, share) => {
+        lacks[at] ??= { group: groups[at].name, feature: lackName(groups[at].name), contribution: 0 };
+        lacks[at].contribution += factor * share;
+      },
+    );
+  }
+  weigher.corrections(rows, 0, classifier.layers, credit);
   const features = [...byBucket.values()];
-  const explanation = summarize(
-    [...gatherReasons(features, message), ...Object.values(lacks)],
-    verdict.score,
-    scorer.intercept,
-    top,
-  );
-  if (scorer.window) explanation.part = `its ${scorer.window.side} ${scorer.window.words} different words`;
-  return { ...verdict, explanation, features };
+  const verdict = verdictFor(facts, classifier.decision);
+  const reasons = [...gatherReasons(features, message), ...Object.values(lacks)];
+  return { ...verdict, explanation: { ...summarize(verdict, evidence, reasons, top), intercept }, features };
 }
 
 /** A run of characters is credited to the words that it lies in, and a pair of signs to both. */
@@ -69,23 +77,6 @@ function gatherReasons(features: Feature[], message: Message): Reason[] {
     } else if (contribution !== 0) add(group, reasonName(group, feature, message), contribution);
   }
   return [...reasons.values()];
-}
-
-const total = (reasons: Reason[]): number => reasons.reduce((sum, { contribution }) => sum + contribution, 0);
-
-function summarize(all: Reason[], score: number, intercept: number, top: number): Explanation {
-  const ranked = all.sort((a, b) => b.contribution - a.contribution);
-  const reasons = [
-    ...ranked.slice(0, top).filter(({ contribution }) => contribution > 0),
-    ...ranked.slice(-top).filter(({ contribution }) => contribution < 0),
-  ];
-  const adjustment = score - intercept - total(ranked);
-  return {
-    intercept,
-    reasons,
-    rest: total(ranked) - total(reasons),
-    adjustment: Math.abs(adjustment) < 1e-9 ? 0 : adjustment,
-  };
 }
 
 /** The verdict, with the `top` strongest reasons each way. */

@@ -8,15 +8,31 @@ export interface Reason {
   contribution: number;
 }
 
+/** What a rule or a caution added to the score. */
+export interface Adjustment {
+  /** A rule of the verdict; or `window` or `unfamiliar`, which act on the evidence. */
+  rule: string;
+  contribution: number;
+  because: string;
+}
+
+/** `signs` say how the parts of a mail relate, such as whether its links go to its sender. */
+export type Kind = "wording" | "sender" | "links" | "layout" | "signs";
+
 /** `intercept + sum(reasons) + rest + adjustment` is the score. */
 export interface Explanation {
+  /** The verdict and its main cause, in a sentence. */
+  summary: string;
+  /** The score of a message with no features. */
   intercept: number;
   /** The strongest each way, most spam-like first. */
   reasons: Reason[];
-  /** All the other features together. */
+  /** All the other features together, and the same by kind. */
   rest: number;
-  /** From caution (with a short note, an unknown language, a part of the text), or a correction of this very message. */
+  restByKind: Partial<Record<Kind, number>>;
+  /** The sum of the adjustments. */
   adjustment: number;
+  adjustments: Adjustment[];
   /** The part of the text that was scored, if not all of it, as in "its first 24 different words". */
   part?: string;
 }

@@ -1,3 +1,4 @@
+import type { Vectorizer } from "../features/vectorizer";
 import { LEAF, type Links, linksOf, type Nodes } from "../optimize/trees/nodes";
 import { Damage, type Packed, pack, unpack } from "./packing";
 
@@ -13,6 +14,23 @@ export interface Forest extends Nodes, Links {
 export function nodeValue({ spam, normal }: Nodes, node: number, isAlone: boolean): number {
   if (isAlone) return Math.log((spam[node] + 1) / (normal[node] + 1));
   return (spam[node] - normal[node]) / (spam[node] + normal[node]);
+}
+
+/** Sends a vector down each tree. Each column that is asked about is credited with the change that its answers made. */
+export function pathChanges(forest: Forest, vector: Vectorizer): Map<number, number> {
+  const { columns, thresholds, yes, roots, slope } = forest;
+  const [values, changes] = [new Map<number, number>(), new Map<number, number>()];
+  // Rounded as in training.
+  vector.forEach((entry, value) => void values.set(vector.columns[entry], Math.fround(value)));
+  const worth = (node: number): number => (slope / roots.length) * nodeValue(forest, node, roots.length === 1);
+  for (let node of roots) {
+    while (columns[node] !== LEAF) {
+      const next = (values.get(columns[node]) ?? 0) > (thresholds ? thresholds[node] : 0) ? yes[node] : node + 1;
+      changes.set(columns[node], (changes.get(columns[node]) ?? 0) + worth(next) - worth(node));
+      node = next;
+    }
+  }
+  return changes;
 }
 
 /** `trees` is how many the nodes must make. */

@@ -1,11 +1,22 @@
 import { InputError } from "../errors";
-import { type BucketSet, pageCount } from "../features/bucket-set";
+import { type BucketSet, pageCount, widened } from "../features/bucket-set";
 import { type Columns, columnCount } from "../features/columns";
 import { bucketCount, extractionKey, REVISION } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
+import { flattened } from "./earlier-formats";
 import { packForest, readForest } from "./forest";
-import type { Base, Decision, Layer, Model, Training } from "./model";
-import { Damage, type Packed, pack, unpack } from "./packing";
+import {
+  type Decision,
+  type Fitted,
+  type Layer,
+  type Model,
+  type Origin,
+  type Part,
+  type Shift,
+  scoringFor,
+  type Training,
+} from "./model";
+import { Damage, ensure, type Fields, fieldsOf, type Packed, pack, unpack } from "./packing";
 import { growsTrees, isStored, RULES, type Settings } from "./settings";
 import type { Weights } from "./weights";
 
@@ -17,26 +28,17 @@ const packBuckets = (set: BucketSet): Record<string, Packed> => ({
 });
 const packWeights = ({ codes, step }: Weights): { step: number; codes: Packed } => ({ step, codes: pack(codes) });
 
-type Fields = Record<string, unknown>;
+/** Each base is kept whole, so a longer list would only grow. */
+export const MAX_PARTS = 18;
 
-/** Each base is kept whole, so a longer chain would only grow. */
-export const MAX_BASES = 8;
+const packShift = ({ buckets, weights }: Shift): Fields => ({
+  buckets: packBuckets(buckets),
+  weights: packWeights(weights),
+});
 
-function storedForm(model: Model): Fields {
-  const { columns, forest, layer, base } = model;
-  // The version covers how messages become features as well as the file's layout, so an old model stays at its own.
-  const { revision, ...settings } = model.settings;
+function packFitted({ columns, forest, weights, ...plain }: Fitted): Fields {
   return {
-    format: FORMAT,
-    version: revision,
-    origin: model.origin,
-    settings,
-    decision: model.decision,
-    training: model.training,
-    lessonsHash: model.correctionsHash,
-    intercept: model.intercept,
-    confidence: model.confidence,
-    voteWeights: model.voteWeights,
+    ...plain,
     columns: {
       messages: columns.messages,
       buckets: packBuckets(columns.buckets),
@@ -45,35 +47,41 @@ function storedForm(model: Model): Fields {
       normalTallies: pack(columns.tallies.normal),
       boosts: columns.boosts && pack(columns.boosts),
     },
-    weights: forest ? undefined : packWeights(model.weights),
+    weights: forest ? undefined : packWeights(weights),
     forest: forest && packForest(forest),
+  };
+}
+
+function storedForm({ origin, settings, decision, training, correctionsHash, parts, layer }: Model): Fields {
+  return {
+    format: FORMAT,
+    version: REVISION,
+    origin,
+    settings,
+    decision,
+    training,
+    lessonsHash: correctionsHash,
+    parts: parts.map(({ weight, isBase, fitted, shift }) => ({
+      weight,
+      isBase,
+      fitted: fitted && packFitted(fitted),
+      shift: shift && packShift(shift),
+    })),
     corrections: layer && {
       spam: pack(layer.identities.spam),
       normal: pack(layer.identities.normal),
-      buckets: packBuckets(layer.buckets),
-      weights: packWeights(layer.weights),
+      ...packShift(layer),
     },
-    base: base && { weight: base.weight, model: storedForm(base.model) },
   };
 }
 
 export const serializeModel = (model: Model): string => `${JSON.stringify(storedForm(model))}\n`;
 
-function ensure(isSound: unknown, name: string): asserts isSound {
-  if (!isSound) throw new Damage(name);
-}
-
-function fieldsOf(value: unknown, name: string): Fields {
-  ensure(typeof value === "object" && value !== null && !Array.isArray(value), name);
-  return value as Fields;
-}
-
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const isProbability = (value: unknown): value is number => typeof value === "number" && value >= 0 && value <= 1;
 
-function readSettings(value: unknown, revision: unknown): Settings {
-  ensure(RULES.revision.accepts(revision), "version");
-  const fields: Fields = { ...fieldsOf(value, "settings"), revision };
+function readSettings(value: unknown): Settings {
+  const fields = fieldsOf(value, "settings");
   for (const [name, rule] of Object.entries(RULES))
     ensure(
       isStored(name, fields.algorithm) ? rule.accepts(fields[name]) : fields[name] === undefined,
@@ -106,8 +114,8 @@ function readTraining(value: unknown): Training {
 function readBuckets(value: unknown, space: number, name: string): BucketSet {
   const fields = fieldsOf(value, name);
   const set = { pageStarts: unpack(fields.pageStarts, name, "u32"), lows: unpack(fields.lows, name, "u8"), lookUps: 0 };
-  ensure(set.pageStarts.length === pageCount(space) + 1 && set.pageStarts.at(-1) === set.lows.length, name);
-  return set;
+  ensure(set.pageStarts.length <= pageCount(space) + 1 && set.pageStarts.at(-1) === set.lows.length, name);
+  return widened(set, space);
 }
 
 function readWeights(value: unknown, buckets: BucketSet, name: string): Weights {
@@ -133,46 +141,45 @@ function readColumns(value: unknown, space: number): Columns {
   return { buckets, tallyOf, tallies, messages: { spam, normal }, boosts };
 }
 
+function readShift(value: unknown, space: number): Shift {
+  const fields = fieldsOf(value, "corrections");
+  const buckets = readBuckets(fields.buckets, space, "corrections");
+  return { buckets, weights: readWeights(fields.weights, buckets, "corrections") };
+}
+
 function readLayer(value: unknown, space: number): Layer {
   const fields = fieldsOf(value, "corrections");
   const [spam, normal] = [fields.spam, fields.normal].map((stored) => unpack(stored, "corrections", "f64"));
-  const buckets = readBuckets(fields.buckets, space, "corrections");
-  return { identities: { spam, normal }, buckets, weights: readWeights(fields.weights, buckets, "corrections") };
+  return { identities: { spam, normal }, ...readShift(value, space) };
 }
 
 const isFactor = (value: unknown): value is number => typeof value === "number" && value >= 0 && value < 1e3;
 
-function readBase(value: unknown, settings: Settings, depth: number): Base {
-  const { weight, model: stored } = fieldsOf(value, "base");
-  ensure(isFactor(weight) && depth <= MAX_BASES, "base");
-  const model = readFields(fieldsOf(stored, "base"), depth);
-  ensure(extractionKey(model.settings) === extractionKey(settings), "base");
-  return { model, weight };
+function readOrigin(origin: unknown): Origin {
+  ensure(origin === "trained" || origin === "learned" || origin === "starter", "origin");
+  return origin;
 }
 
-function readFields(fields: Fields, depth = 0): Model {
-  const { origin, intercept, confidence, voteWeights, lessonsHash: correctionsHash } = fields;
-  const settings = readSettings(fields.settings, fields.version);
-  const space = bucketCount(settings);
-  const columns = readColumns(fields.columns, space);
-  ensure(origin === "trained" || origin === "learned" || origin === "starter", "origin");
-  ensure(isSoundDecision(fieldsOf(fields.decision, "threshold")), "threshold");
+function readFitted(value: unknown): Fitted {
+  const fields = fieldsOf(value, "parts");
+  const { intercept, confidence = 1, voteWeights } = fields;
+  const settings = readSettings(fields.settings);
+  const columns = readColumns(fields.columns, bucketCount(settings));
+  const constants = { ...scoringFor(settings, columns.messages), ...fieldsOf(fields.constants, "constants") };
+  ensure(Object.values(constants).every(Number.isFinite), "constants");
   ensure(typeof intercept === "number" && Number.isFinite(intercept), "intercept");
   ensure(
     Array.isArray(voteWeights) && voteWeights.length === voteCount(settings) && voteWeights.every(Number.isFinite),
     "weights",
   );
-  ensure(confidence === undefined || isFactor(confidence), "confidence");
-  ensure(correctionsHash === undefined || isCount(correctionsHash), "corrections");
-  // A model that only corrects its base has grown nothing.
+  ensure(isFactor(confidence), "confidence");
   const hasTrees = growsTrees(settings) && columns.messages.spam + columns.messages.normal > 0;
   ensure(hasTrees ? settings.weighting !== "ratio" : fields.forest === undefined, "trees");
   const width = columnCount(columns);
   return {
     settings,
-    origin,
-    decision: fields.decision as Decision,
-    training: fields.training === undefined ? undefined : readTraining(fields.training),
+    origin: readOrigin(fields.origin),
+    constants,
     columns,
     weights: hasTrees
       ? { codes: new Int8Array(width), step: 1 }
@@ -181,8 +188,35 @@ function readFields(fields: Fields, depth = 0): Model {
     voteWeights,
     intercept,
     confidence,
-    base: fields.base === undefined ? undefined : readBase(fields.base, settings, depth + 1),
-    layer: fields.corrections === undefined ? undefined : readLayer(fields.corrections, space),
+  };
+}
+
+function readPart(value: unknown, settings: Settings): Part {
+  const { weight, isBase, fitted: stored, shift } = fieldsOf(value, "parts");
+  ensure(isFactor(weight) && typeof isBase === "boolean", "parts");
+  if (shift !== undefined) return { weight, isBase, shift: readShift(shift, bucketCount(settings)) };
+  const fitted = readFitted(stored);
+  ensure(extractionKey(fitted.settings) === extractionKey(settings), "base");
+  return { weight, isBase, fitted };
+}
+
+function readFields(stored: Fields): Model {
+  ensure(RULES.revision.accepts(stored.version), "version");
+  const fields = (stored.version as number) < 4 ? flattened(stored) : stored;
+  const { parts: list, lessonsHash: correctionsHash } = fields;
+  const settings = readSettings(fields.settings);
+  ensure(Array.isArray(list) && list.length <= MAX_PARTS, "parts");
+  const parts = list.map((part) => readPart(part, settings));
+  ensure(parts.at(-1)?.fitted, "parts");
+  ensure(isSoundDecision(fieldsOf(fields.decision, "threshold")), "threshold");
+  ensure(correctionsHash === undefined || isCount(correctionsHash), "corrections");
+  return {
+    settings,
+    origin: readOrigin(fields.origin),
+    decision: fields.decision as Decision,
+    training: fields.training === undefined ? undefined : readTraining(fields.training),
+    parts,
+    layer: fields.corrections === undefined ? undefined : readLayer(fields.corrections, bucketCount(settings)),
     correctionsHash,
   };
 }

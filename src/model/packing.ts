@@ -24,6 +24,17 @@ export interface Packed {
 /** Thrown where stored data is not what it must be. The message says which part. */
 export class Damage extends Error {}
 
+export type Fields = Record<string, unknown>;
+
+export function ensure(isSound: unknown, name: string): asserts isSound {
+  if (!isSound) throw new Damage(name);
+}
+
+export function fieldsOf(value: unknown, name: string): Fields {
+  ensure(typeof value === "object" && value !== null && !Array.isArray(value), name);
+  return value as Fields;
+}
+
 function checksumOf(bytes: Uint8Array): number {
   const words = asWords(bytes);
   let sum = bytes.length;

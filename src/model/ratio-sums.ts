@@ -1,8 +1,9 @@
 import { lookUp } from "../features/bucket-set";
+import type { Stretches } from "../features/row-parts";
 import type { Rows } from "../features/rows";
 import { baseValues, Role, type TallyValues } from "../features/tally-values";
-import { strongPart } from "../features/vectorizer";
-import type { Model } from "./model";
+import { strongPart, type Vectorizer } from "../features/vectorizer";
+import type { Fitted } from "./model";
 
 /** Some forty mails: fewer would not pay for building the table. */
 const FEATURES_BEFORE_TABLE = 60_000;
@@ -21,12 +22,12 @@ function fetchCells(table: Int32Array, found: Int32Array, codes: Int32Array, cou
  * Entry `k` of each is the sum over the row's first `k` features.
  */
 export class RatioSums {
-  ratios = new Float64Array(0);
-  squares = new Float64Array(0);
+  private ratios = new Float64Array(0);
+  private squares = new Float64Array(0);
   /** Of each feature's value times its weight, before the group's scale and the weights' step. */
-  weighted = new Float64Array(0);
+  private weighted = new Float64Array(0);
   /** Each feature's pair of counts; 0 for an unknown one. */
-  tallies = new Int32Array(0);
+  private tallies = new Int32Array(0);
   private codes = new Int32Array(0);
   private readonly values: TallyValues;
   /** Each tally's ratio and its strong part, side by side. They are filled in as they are met: one message needs few. */
@@ -38,22 +39,50 @@ export class RatioSums {
   private table: Int32Array | undefined;
 
   constructor(
-    private readonly model: Model,
+    private readonly fitted: Fitted,
+    private readonly vectorizer: Vectorizer,
     private featuresBeforeTable = FEATURES_BEFORE_TABLE,
   ) {
-    this.values = baseValues(model.columns, model.settings, Role.unseen);
-    this.worth = new Float64Array(2 * model.columns.tallies.spam.length).fill(Number.NaN);
-    if (!(model.weights.codes instanceof Int8Array)) this.featuresBeforeTable = Number.POSITIVE_INFINITY;
+    this.values = baseValues(fitted.columns, fitted.settings, Role.unseen);
+    this.worth = new Float64Array(2 * fitted.columns.tallies.spam.length).fill(Number.NaN);
+    if (!(fitted.weights.codes instanceof Int8Array)) this.featuresBeforeTable = Number.POSITIVE_INFINITY;
   }
 
   /** Reads the features of `rows.buckets` from `from` to `to`. */
   read({ buckets }: Rows, from: number, to: number): void {
     this.reserve(to - from + 1);
     if (!this.table && this.featuresBeforeTable <= 0) this.table = this.buildTable();
-    lookUp(this.model.columns.buckets, buckets, from, to, this.tallies);
+    lookUp(this.fitted.columns.buckets, buckets, from, to, this.tallies);
     if (this.table) fetchCells(this.table, this.tallies, this.codes, to - from);
     else this.fetchFromModel(to - from);
     this.addUp(to - from);
+  }
+
+  /** The row's score, if it had only these stretches. */
+  score(stretches: Stretches): number {
+    const { fitted, vectorizer, ratios, squares, weighted } = this;
+    const { scales, votes } = vectorizer;
+    let score = fitted.intercept;
+    for (let group = 0; group < scales.length; group++) {
+      const from = stretches[2 * group];
+      const to = stretches[2 * group + 1];
+      vectorizer.scaleRatios(group, to - from, ratios[to] - ratios[from], squares[to] - squares[from]);
+      score += (weighted[to] - weighted[from]) * fitted.weights.step * scales[group];
+    }
+    for (let vote = 0; vote < votes.length; vote++) score += votes[vote] * fitted.voteWeights[vote];
+    return score;
+  }
+
+  /** The sum of the ratios in one group's stretch. */
+  ratio(stretches: Stretches, group: number): number {
+    return this.ratios[stretches[2 * group + 1]] - this.ratios[stretches[2 * group]];
+  }
+
+  /** How many of some features training has seen; with `counts`, in that class. */
+  known(from: number, to: number, counts?: Uint32Array): number {
+    let known = 0;
+    for (let at = from; at < to; at++) known += +((counts ? counts[this.tallies[at]] : this.tallies[at]) > 0);
+    return known;
   }
 
   private addUp(count: number): void {
@@ -73,7 +102,7 @@ export class RatioSums {
 
   private fetchFromModel(count: number): void {
     const { tallies, codes, worth } = this;
-    const { columns, weights } = this.model;
+    const { columns, weights } = this.fitted;
     for (let at = 0; at < count; at++) {
       const column = tallies[at];
       codes[at] = column < 0 ? 0 : weights.codes[column];
@@ -89,8 +118,8 @@ export class RatioSums {
   }
 
   private buildTable(): Int32Array {
-    const { tallyOf } = this.model.columns;
-    const { codes } = this.model.weights;
+    const { tallyOf } = this.fitted.columns;
+    const { codes } = this.fitted.weights;
     for (let tally = 0; 2 * tally < this.worth.length; tally++) this.meet(tally);
     const table = new Int32Array(tallyOf.length + 1);
     for (let column = 0; column < tallyOf.length; column++)

@@ -11,7 +11,7 @@ import { LANGUAGES } from "../text/stemmer";
 
 export const ALGORITHMS = ["logistic", "svm", "linear", "bayes", "tree", "forest"] as const;
 export const IMPURITIES = ["gini", "entropy"] as const;
-export const OPTIMIZERS = ["lbfgs", "sgd"] as const;
+export const OPTIMIZERS = ["auto", "lbfgs", "sgd"] as const;
 export const PENALTIES = ["l2", "l1", "none"] as const;
 export const DEFAULT_SEED = 11;
 export const TREE_DEFAULTS = { impurity: "gini", depth: 1000, leaf: 1, trees: 100 } as const;
@@ -139,7 +139,7 @@ function contradiction(choices: Choices, settings: Settings): string | undefined
     if (settings.standardize) return "--algorithm bayes needs counts, which --standardize would distort; leave it out";
   } else if (given("smoothing")) return "--smoothing is for --algorithm bayes; use --regularization";
   if (given("step") && settings.optimizer !== "sgd")
-    return "--step is for --optimizer sgd, as L-BFGS finds its own steps; add that, or leave it out";
+    return "--step is for --optimizer sgd, as the others find their own steps; add that, or leave it out";
   if (settings.penalty === "none" && settings.regularization > 0)
     return "--regularization makes no sense with --penalty none; leave one out";
   if (settings.tokens === "raw" && settings.language !== "none")
@@ -173,7 +173,7 @@ export function resolveSettings(asked: Choices = {}): Settings {
     normalize: false,
     revision: REVISION,
     algorithm: "logistic",
-    optimizer: "lbfgs",
+    optimizer: "auto",
     penalty: "l2",
     regularization: 0,
     iterations: choices.optimizer === "sgd" ? 20 : 500,

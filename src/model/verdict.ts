@@ -1,5 +1,6 @@
 import { logit, sigmoid } from "../optimize/problem";
 import type { Decision } from "./model";
+import type { RuleName } from "./rules";
 
 export type Label = "spam" | "normal" | "unsure";
 
@@ -8,6 +9,9 @@ export interface Verdict {
   probability: number;
   /** Log-odds: higher is more like spam. */
   score: number;
+  /** The rule that decided, if the score alone did not, and its reason in a sentence. */
+  rule?: RuleName;
+  because?: string;
 }
 
 /** The scores at which a message stops being normal, and at which it becomes spam. */

@@ -53,3 +53,17 @@ export function multiplyDenseTransposed(matrix: Float64Array, coefficients: Floa
     for (let column = 0; column < out.length; column++) out[column] += matrix[at++] * coefficients[row];
   }
 }
+
+/** How many of some ascending values are below this one. */
+export function placeOf(ascending: Float64Array, value: number): number {
+  let low = 0;
+  for (let high = ascending.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export const includes = (ascending: Float64Array, value: number): boolean =>
+  ascending[placeOf(ascending, value)] === value;

@@ -27,8 +27,8 @@ export interface Prediction extends Verdict {
 }
 
 /** The line that `predict --json` prints. */
-export function asJson({ source, label, probability, score, explanation }: Prediction): string {
-  return jsonLine({ source, label, probability, score, explanation });
+export function asJson({ source, label, probability, score, rule, because, explanation }: Prediction): string {
+  return jsonLine({ source, label, probability, score, rule, because, explanation });
 }
 
 export class PredictTasks {

@@ -7,8 +7,9 @@ import type { Settings } from "../model/settings";
 import { decide } from "../model/verdict";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
+import { modelOf, ownPart } from "../train/base";
 import { USUAL_CAUTION, withCaution } from "../train/cut";
-import { toModel } from "../train/fit";
+import { toFitted } from "../train/fit";
 import type { RunSettings } from "../train/read";
 import { type Plan, stoppedEarly } from "../train/train";
 import { columnsFromCounts } from "./counts";
@@ -21,7 +22,7 @@ const LEFT_OUT =
 function lackingSetting({ algorithm, optimizer, penalty, standardize }: Settings): string | false {
   return (
     (algorithm !== "logistic" && `--algorithm ${algorithm}`) ||
-    (optimizer !== "lbfgs" && `--optimizer ${optimizer}`) ||
+    (optimizer === "sgd" && `--optimizer ${optimizer}`) ||
     (penalty === "l1" && "--penalty l1") ||
     (standardize && "--standardize")
   );
@@ -46,17 +47,18 @@ export function trainOnSpark(
       const fitted = new Float64Array(new Uint8Array(readFileSync(join(folder, FILES.weights))).buffer);
       if (!fitted.every(Number.isFinite))
         throw new InputError("training diverged, so no model was written; change --regularization");
-      let model = toModel(
-        columnsFromCounts(folder, settings),
-        { weights: fitted.subarray(0, -1), intercept: fitted[fitted.length - 1] },
-        settings,
-      );
+      const columns = columnsFromCounts(folder, settings);
+      let own = toFitted({ columns, weights: fitted.subarray(0, -1), intercept: fitted[fitted.length - 1] }, settings);
       const warnings = iterations >= settings.iterations ? [stoppedEarly(iterations)] : [];
       if (isGuarded(settings)) {
-        model = withCaution(model, USUAL_CAUTION);
+        own = withCaution(own, USUAL_CAUTION);
         warnings.push(LEFT_OUT);
       }
-      return { model: { ...model, decision: decide(model.decision, plan) }, census, warnings };
+      return {
+        model: { ...modelOf(settings, [ownPart(own)]), decision: decide({ threshold: 0.5 }, plan) },
+        census,
+        warnings,
+      };
     },
   });
 }

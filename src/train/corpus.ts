@@ -1,6 +1,7 @@
 import type { ByClass } from "../features/columns";
-import { hashRow, RowBuilder, type Rows } from "../features/rows";
+import { hashRow, RowBuilder, type Rows, sharedWords } from "../features/rows";
 import { type FeatureSettings, groupsOf } from "../features/settings";
+import { WINDOW_SLOTS } from "../features/windows";
 import type { Block } from "./block";
 
 /** Labelled messages, as features only. They are numbered through the blocks, from 0. */
@@ -35,8 +36,10 @@ export function corpusOf(
       builder.endGroup(true);
     }
   }
+  const edges = sharedWords(messages.length * WINDOW_SLOTS);
+  for (const [at, { rows }] of messages.entries()) edges.set(rows.edges ?? [], at * WINDOW_SLOTS);
   return {
-    blocks: [builder.take()],
+    blocks: [{ ...builder.take(), edges }],
     isSpam: Uint8Array.from(messages, ({ isSpam }) => Number(isSpam)),
     textIdentities: Float64Array.from(messages, ({ identity }) => identity),
     rowIdentities: Float64Array.from(messages, ({ rows }) => hashRow(rows, 0, 0)),

@@ -1,11 +1,14 @@
+import { TRAINING } from "../constants";
 import { InputError } from "../errors";
-import { type Columns, chooseColumns, columnCount, PARTLY_LEFT_OUT } from "../features/columns";
+import { listBuckets, positionOf } from "../features/bucket-set";
+import { type Columns, chooseColumns, columnCount } from "../features/columns";
 import { sharedWords } from "../features/rows";
-import { bucketCount, groupsOf, isGuarded } from "../features/settings";
-import type { Model } from "../model/model";
+import { bucketCount, groupsOf, hasPlainRatios, isGuarded } from "../features/settings";
+import { type Fitted, scoringFor } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
-import { quantize } from "../model/weights";
+import { quantize, weightAt } from "../model/weights";
 import { fitBayes } from "../optimize/bayes";
+import { solveDual } from "../optimize/dual";
 import { solveSmooth } from "../optimize/objective";
 import { solveSparse } from "../optimize/owlqn";
 import {
@@ -31,13 +34,10 @@ import { columnStatistics } from "./statistics";
 const toleranceFor = ({ weighting, penalty }: Settings): number =>
   weighting === "ratio" && penalty === "l2" ? 1e-3 : 1e-5;
 
-/** Up to here, messages may have so little in common that the votes come out backwards. */
-export const SMALL_SET = 200;
+/** Of the duality gap, which is several times the distance from the optimum. */
+const DUAL_TOLERANCE = 5e-3;
 
-/** Taking a row's own pull out of its score undoes a little less than leaving it out of the fit would. */
-const OWN_PULL = 1.3;
-
-export interface Fit extends Solution, Pick<Model, "forest"> {
+export interface Fit extends Solution, Pick<Fitted, "forest"> {
   columns: Columns;
   /** The messages that were fitted, each copy once. What follows is in their order. */
   messages: Int32Array;
@@ -54,6 +54,8 @@ export interface FitOptions {
   inPlace?: boolean;
   /** Look for no misfiled messages. */
   trustsLabels?: boolean;
+  /** An earlier fit with the same settings, to start from. */
+  start?: Fitted;
   progress?: Progress;
 }
 
@@ -100,6 +102,7 @@ function solve(
   rowWeights: Float64Array | undefined,
   settings: Settings,
   progress?: Progress,
+  start?: Linear,
 ): Promise<Solution> {
   const { algorithm, optimizer, penalty, regularization, iterations, step, seed } = settings;
   if (algorithm === "bayes") return fitBayes(design, signs, settings.smoothing);
@@ -115,7 +118,19 @@ function solve(
     progress?.("Fitting", iteration, optimizer === "sgd" ? iterations : 0);
   const stopping = { iterations, tolerance: toleranceFor(settings), onIteration };
   if (optimizer === "sgd") return descend(problem, { ...stopping, step, seed });
+  if (optimizer === "auto" && algorithm === "logistic" && problem.l2 > 0 && hasPlainRatios(settings))
+    return solveDual(problem, { ...stopping, tolerance: DUAL_TOLERANCE, seed }, start);
   return problem.l1 > 0 ? solveSparse(problem, stopping) : solveSmooth(problem, stopping);
+}
+
+/** An earlier fit's weights, on the columns of a new one. */
+function carriedOver({ columns, weights, voteWeights, intercept }: Fitted, to: Columns): Linear {
+  const carried = new Float64Array(columnCount(to) + voteWeights.length);
+  listBuckets(to.buckets).forEach((bucket, column) => {
+    carried[column] = weightAt(weights, positionOf(columns.buckets, bucket));
+  });
+  carried.set(voteWeights, columnCount(to));
+  return { weights: carried, intercept };
 }
 
 /** The votes leave each row out already. What is left is the row's share in the weights of its own columns. */
@@ -125,7 +140,7 @@ function withoutOwnPull(design: Design, sparseColumns: number, { byRow }: Soluti
     const { columns, values, length } = design.row(row);
     let squares = 0;
     for (let at = 0; at < length && columns[at] < sparseColumns; at++) squares += values[at] * values[at];
-    return score - OWN_PULL * byRow.coefficients[row] * squares;
+    return score - TRAINING.ownPull * byRow.coefficients[row] * squares;
   });
 }
 
@@ -144,15 +159,23 @@ export async function fit(
     return { ...grown, columns, markedFields, messages: selection.messages };
   }
   const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
-  const mayRetry = signs.length < SMALL_SET && settings.weighting === "ratio";
+  // So few messages may have so little in common that the votes come out backwards.
+  const mayRetry = signs.length < TRAINING.smallSet && settings.weighting === "ratio";
   const solveWith = async (known: Columns): Promise<Solution & Pick<Fit, "trust" | "outsideScores">> => {
     const design = await ThreadedMatrix.build(pool, selection, known, settings, options.inPlace === true && !mayRetry);
     const trust = isGuarded(settings) && !options.trustsLabels ? trustInLabels(design.votes, signs) : undefined;
-    const solved = await solve(design, signs, trust, settings, options.progress);
+    const solved = await solve(
+      design,
+      signs,
+      trust,
+      settings,
+      options.progress,
+      options.start && carriedOver(options.start, known),
+    );
     return { ...solved, trust, outsideScores: trust && withoutOwnPull(design, columnCount(known), solved) };
   };
   let solution = await solveWith(columns);
-  for (const leftOut of mayRetry ? [PARTLY_LEFT_OUT, 0.5, 0] : []) {
+  for (const leftOut of mayRetry ? [TRAINING.partlyLeftOut, 0.5, 0] : []) {
     const votes = solution.weights.subarray(columnCount(columns));
     // With two messages, nothing but leaving one out can turn a vote round.
     const isBackwards = sum(votes) <= 0 || (signs.length === 2 && votes.some((weight) => weight < 0));
@@ -165,21 +188,21 @@ export async function fit(
   return { ...solution, columns, markedFields, messages: selection.messages };
 }
 
-export function toModel(
-  columns: Columns,
-  { weights, intercept, forest }: Linear & Pick<Model, "forest">,
+export function toFitted(
+  { columns, weights, intercept, forest }: Linear & Pick<Fit, "columns" | "forest">,
   settings: Settings,
-): Model {
+): Fitted {
   const sparse = weights.subarray(0, columnCount(columns));
   const isShort = settings.weighting === "ratio" && !settings.standardize && settings.penalty === "l2";
   return {
     settings,
     origin: "trained",
-    decision: { threshold: 0.5 },
+    constants: scoringFor(settings, columns.messages),
     columns,
     weights: quantize(sparse, isShort ? 1 : 2),
     voteWeights: Array.from(weights.subarray(sparse.length)),
     forest,
     intercept,
+    confidence: 1,
   };
 }

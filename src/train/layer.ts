@@ -1,22 +1,15 @@
+import { TRAINING } from "../constants";
 import { bucketSet, lookUp } from "../features/bucket-set";
 import type { Rows } from "../features/rows";
 import { bucketCount, isGuarded } from "../features/settings";
 import { inverseFrequencies } from "../features/tally-values";
-import { CORRECTION_MARGIN } from "../model/classifier";
-import { countedModel, type Layer, type Model } from "../model/model";
-import { Scorer } from "../model/scorer";
+import { Classifier } from "../model/classifier";
+import { type Fitted, leadingFit, type Model, type Shift } from "../model/model";
 import { finiteCuts } from "../model/verdict";
 import { quantize } from "../model/weights";
 import { dot } from "../optimize/vectors";
 
 const PASSES = 3;
-const KEEPING_MARGIN = 1;
-/** For each training message of the other class that has a feature. */
-const RESISTANCE = 3;
-/** Caps the step for a message that has little of its own to move. */
-const LEAST_REACH = 0.6;
-/** How many standard deviations above the average normal message one may lie, and still not be moved toward spam. */
-const NORMAL_SPREADS = 2.5;
 /** A smaller weight is dropped: all of them together move a score by less than this. */
 const LEAST_WEIGHT = 0.002;
 
@@ -27,7 +20,7 @@ export interface Example {
 }
 
 /** The buckets of signs come last, and a model of an earlier format version has no room for them. */
-function columnsOf({ columns, settings }: Model, buckets: Uint32Array): Int32Array {
+function columnsOf({ columns, settings }: Fitted, buckets: Uint32Array): Int32Array {
   const found = new Int32Array(buckets.length).fill(-1);
   const space = bucketCount(settings);
   lookUp(columns.buckets, buckets, 0, buckets.findLastIndex((bucket) => bucket < space) + 1, found);
@@ -38,18 +31,18 @@ function columnsOf({ columns, settings }: Model, buckets: Uint32Array): Int32Arr
  * How freely each of a correction's features may move. One that the other class uses is held back, since moving it would
  * take that class along; what is new or already on the correction's side does the work.
  */
-function freedoms(model: Model, { rows, isSpam }: Example): Float32Array {
-  const { columns } = model;
+function freedoms(fitted: Fitted, { rows, isSpam }: Example): Float32Array {
+  const { columns } = fitted;
   const others = columns.tallies[isSpam ? "normal" : "spam"];
-  const found = columnsOf(model, rows.buckets);
+  const found = columnsOf(fitted, rows.buckets);
   const freedom = new Float32Array(found.length);
   for (let at = 0; at < found.length; at++)
-    freedom[at] = found[at] < 0 ? 1 : 1 / (1 + RESISTANCE * others[columns.tallyOf[found[at]]]);
+    freedom[at] = found[at] < 0 ? 1 : 1 / (1 + TRAINING.resistance * others[columns.tallyOf[found[at]]]);
   return freedom;
 }
 
 /** The standard deviation of what some weights add to a normal training message, times the number of those. */
-function spreadOverNormal({ columns }: Model, found: Int32Array, weightOf: (at: number) => number): number {
+function spreadOverNormal({ columns }: Fitted, found: Int32Array, weightOf: (at: number) => number): number {
   const rarities = inverseFrequencies(columns);
   let variance = 0;
   found.forEach((column, at) => {
@@ -61,10 +54,10 @@ function spreadOverNormal({ columns }: Model, found: Int32Array, weightOf: (at: 
 }
 
 /** Takes out whatever would move a class's average training message toward the other class. */
-function undoSwing(model: Model, weights: Float32Array): void {
-  const { columns } = model;
+function undoSwing(fitted: Fitted, weights: Float32Array): void {
+  const { columns } = fitted;
   const moved = bucketsAbove(weights, Number.MIN_VALUE);
-  const found = columnsOf(model, moved);
+  const found = columnsOf(fitted, moved);
   const rarities = inverseFrequencies(columns);
   for (const [counts, side] of [
     [columns.tallies.spam, 1],
@@ -75,8 +68,8 @@ function undoSwing(model: Model, weights: Float32Array): void {
     );
     let swing = average.reduce((sum, value, at) => sum + value * weights[moved[at]], 0);
     // A cautious cut keeps the normal messages that lie nearest to it, and those move by more than the average one.
-    if (side < 0 && isGuarded(model.settings))
-      swing += NORMAL_SPREADS * spreadOverNormal(model, found, (at) => weights[moved[at]]);
+    if (side < 0 && isGuarded(fitted.settings))
+      swing += TRAINING.normalSpreads * spreadOverNormal(fitted, found, (at) => weights[moved[at]]);
     if (side * swing >= 0) continue;
     const share = swing / dot(average, average);
     for (let at = 0; at < moved.length; at++) weights[moved[at]] -= share * average[at];
@@ -91,18 +84,19 @@ function bucketsAbove(weights: Float32Array, least: number): Uint32Array {
 
 /** Passive-aggressive steps: each is the least change that puts its message past the margin, up to a limit. */
 function fitWeights(model: Model, corrections: Example[]): Float32Array {
-  const scorer = new Scorer(model);
-  const counted = countedModel(model);
+  const classifier = new Classifier(model);
+  const counted = leadingFit(model.parts);
+  const confidence = model.parts[0].isBase ? 1 : (model.parts[0].fitted?.confidence ?? 1);
   const { low, high } = finiteCuts(model.decision);
   const weights = new Float32Array(corrections.length > 0 ? bucketCount(model.settings) : 0);
   const examples = corrections.map((correction) => {
     const [sign, cut] = correction.isSpam ? [1, high] : [-1, low];
-    const lead = sign * (scorer.score(correction.rows, 0) - cut);
+    const lead = sign * (classifier.judge(correction.rows, 0).score - cut);
     // A message that was judged rightly only has to stay so; pushing it further would only add noise.
     return {
       correction,
-      values: scorer.own.layers.vector(correction.rows, 0),
-      wanted: sign * ((model.confidence ?? 1) * (lead > 0 ? KEEPING_MARGIN : CORRECTION_MARGIN) - lead),
+      values: classifier.weigher.rarities.vector(correction.rows, 0),
+      wanted: sign * (confidence * (lead > 0 ? TRAINING.keepingMargin : counted.constants.sureMargin) - lead),
     };
   });
   for (let pass = 0; pass < PASSES; pass++) {
@@ -114,7 +108,7 @@ function fitWeights(model: Model, corrections: Example[]): Float32Array {
       const freedom = freedoms(counted, correction);
       let reach = 0;
       for (let at = 0; at < values.length; at++) reach += freedom[at] * values[at] ** 2;
-      const step = shortfall / Math.max(reach, LEAST_REACH);
+      const step = shortfall / Math.max(reach, TRAINING.leastReach);
       for (let at = 0; at < values.length; at++) weights[buckets[at]] += step * freedom[at] * values[at];
     }
   }
@@ -123,7 +117,7 @@ function fitWeights(model: Model, corrections: Example[]): Float32Array {
 }
 
 /** The weights of a small layer that puts the examples on their sides, on top of the model's own layer if it has one. */
-export function fitLayerWeights(model: Model, examples: Example[]): Omit<Layer, "identities"> {
+export function fitShift(model: Model, examples: Example[]): Shift {
   const dense = fitWeights(model, examples);
   const buckets = bucketsAbove(dense, LEAST_WEIGHT);
   return {

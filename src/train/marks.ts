@@ -1,3 +1,4 @@
+import { TRAINING } from "../constants";
 import type { ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import { type FeatureSettings, groupsOf, Place } from "../features/settings";
@@ -7,10 +8,6 @@ import type { Block } from "./block";
 // An earlier filter, or the server that a class came through, leaves marks in the headers. They tell the classes
 // apart in training, and say nothing of the mail that is left to judge.
 
-/** A header feature is a mark if its share of the spam and its share of the normal messages differ by this much. */
-const GIVEAWAY = 0.85;
-/** With fewer messages of a class, most of what they have in common is chance, and all of it would look like marks. */
-const LEAST_MESSAGES = 5;
 /** Every mail has these, and they hold real evidence beside any mark, so only the mark itself is set aside. */
 const ORDINARY_FIELD =
   /^(?:from|to|cc|subject|date|sender|reply-to|message-id|received|return-path|delivered-to|mime-version|content-.*|dkim-signature|authentication-results|list-.*)$/;
@@ -22,10 +19,11 @@ export interface Counts {
 
 function giveaways({ byBucket: { spam, normal }, messages }: Counts, from: number, to: number): number[] {
   const found: number[] = [];
-  const [leastSpam, leastNormal] = [GIVEAWAY * messages.spam, GIVEAWAY * messages.normal];
+  const [leastSpam, leastNormal] = [TRAINING.giveaway * messages.spam, TRAINING.giveaway * messages.normal];
   for (let bucket = from; bucket < to; bucket++) {
     if (spam[bucket] < leastSpam && normal[bucket] < leastNormal) continue;
-    if (Math.abs(spam[bucket] / messages.spam - normal[bucket] / messages.normal) >= GIVEAWAY) found.push(bucket);
+    if (Math.abs(spam[bucket] / messages.spam - normal[bucket] / messages.normal) >= TRAINING.giveaway)
+      found.push(bucket);
   }
   return found;
 }
@@ -77,7 +75,7 @@ export function setMarksAside(
   blocks: Block[] = [],
   fields: string[] = [],
 ): string[] {
-  if (Math.min(counts.messages.spam, counts.messages.normal) < LEAST_MESSAGES) return [];
+  if (Math.min(counts.messages.spam, counts.messages.normal) < TRAINING.enoughForMarks) return [];
   const { spam, normal } = counts.byBucket;
   const { first, size } = groupsOf(settings)[Place.headers];
   const marks = giveaways(counts, first, first + size);

@@ -1,12 +1,10 @@
+import { TRAINING } from "../constants";
 import { solveLinear } from "../optimize/dense";
 import { sigmoid } from "../optimize/problem";
 import { addScaled, dot, multiplyDense, multiplyDenseTransposed } from "../optimize/vectors";
 
-/** The share of each class that is assumed to be filed as the other, before the messages say otherwise. */
-const USUAL_RATES = { spam: 0.05, normal: 0.01 };
+const { misfiled: USUAL_RATES, cleanPrior } = TRAINING;
 const PENALTY = 0.01;
-/** As if each class had this many more messages that are filed rightly, so that a few cannot set a high rate. */
-const CLEAN_PRIOR = 10;
 const NEWTON_STEPS = 25;
 const RATE_STEPS = 30;
 /** Enough to fit some fifteen weights by. */
@@ -99,8 +97,8 @@ export function trustInLabels(votes: Float64Array, signs: Int8Array): Float64Arr
       else lost += 1 - chance;
     }
     rates = {
-      spam: (missed + 1e-3) / (spam + CLEAN_PRIOR),
-      normal: (lost + 1e-3) / (signs.length - spam + CLEAN_PRIOR),
+      spam: (missed + 1e-3) / (spam + cleanPrior),
+      normal: (lost + 1e-3) / (signs.length - spam + cleanPrior),
     };
   }
   return opinion.map((own, at) => {

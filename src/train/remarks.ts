@@ -1,5 +1,5 @@
 import { isGuarded } from "../features/settings";
-import type { Model } from "../model/model";
+import { leadingFit, type Model } from "../model/model";
 import { printable } from "../printable";
 import { counted } from "../wording";
 import type { Corpus } from "./corpus";
@@ -43,17 +43,20 @@ function onMarks(fields: string[]): string {
   return `${subject} the label away, as an earlier filter's mark does; that was set aside. If the two kinds came through different servers, add mail of both kinds from each.`;
 }
 
-function onFew({ columns: { messages }, base, settings }: Model): string {
+function onFew({ parts, settings }: Model): string {
+  const { messages } = leadingFit(parts).columns;
   const kinds = [
     messages.spam < FEW && counted(messages.spam, "spam message"),
     messages.normal < FEW && counted(messages.normal, "normal message"),
   ].filter((kind) => kind !== false);
-  const wayOut = base || settings.language !== "english" ? "" : ", or build on the starter with --base starter";
+  const wayOut =
+    parts.length > 1 || settings.language !== "english" ? "" : ", or build on the starter with --base starter";
   return `There are only ${kinds.join(" and ")}, so verdicts are cautious and more spam gets through; add more${wayOut}.`;
 }
 
 export function remarksOn(model: Model, markedFields: string[], doubts: Doubt[]): string[] {
-  const smaller = Math.min(model.columns.messages.spam, model.columns.messages.normal);
+  const { spam, normal } = leadingFit(model.parts).columns.messages;
+  const smaller = Math.min(spam, normal);
   return [
     doubts.length > 0 && onDoubts(doubts),
     markedFields.length > 0 && smaller >= ENOUGH_TO_NAME_MARKS && onMarks(markedFields),

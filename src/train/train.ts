@@ -1,20 +1,20 @@
+import { TRAINING } from "../constants";
 import { InputError } from "../errors";
 import { isGuarded } from "../features/settings";
-import type { Decision, Model } from "../model/model";
-import { Scorer } from "../model/scorer";
+import { Classifier } from "../model/classifier";
+import type { Decision, Fitted, Model, Part } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
-import { decide } from "../model/verdict";
+import { decide, type Verdict } from "../model/verdict";
 import { calibrate } from "../optimize/calibration";
 import { sigmoid } from "../optimize/problem";
-import { scale } from "../optimize/vectors";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
-import { correctedBase, hasEnoughForOwn, onBase, type Standing, standingOf } from "./base";
+import { correctedBase, modelOf, onBase, ownPart, type Standing, standingOf } from "./base";
 import { allMessages, type Corpus, locator, select } from "./corpus";
-import { amongSpam, type Caution, fitCaution, USUAL_CAUTION, withCaution, withinReach } from "./cut";
-import { type Fit, type FitOptions, fit, SMALL_SET, toModel } from "./fit";
-import { makeFolds, mostFolds, type Split } from "./folds";
+import { type Caution, calibrated, fitCaution, USUAL_CAUTION, withCaution } from "./cut";
+import { type Fit, type FitOptions, fit, toFitted } from "./fit";
+import { makeFolds, mostFolds } from "./folds";
 import { scoresOutOfBag } from "./forest";
 import { copiesFor } from "./memory";
 import { type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
@@ -28,8 +28,8 @@ export interface Plan extends Partial<Decision> {
   settings: Settings;
   /** Pick the threshold so that at most this share of normal messages is flagged. */
   maxFalsePositives?: number;
-  /** Start from this model's knowledge. */
-  base?: Model;
+  /** Start from the knowledge of these parts of another model. */
+  base?: Part[];
   /** How far to believe the base. By default, the training messages tell. */
   standing?: Standing;
 }
@@ -43,21 +43,21 @@ export interface Trained extends Pick<Fit, "iterations" | "outcome"> {
   remarks: string[];
 }
 
-/** Writes each message's score into `scores`, at the message's number. */
-export function scoreMessages(model: Model, corpus: Corpus, messages: Int32Array, scores: Float64Array): void {
-  const scorer = new Scorer(model);
+/** The verdict on a message of the corpus, by its number. */
+export function judgeBy(model: Model, corpus: Corpus): (message: number) => Verdict {
+  const classifier = new Classifier(model);
   const locate = locator(corpus.blocks);
-  for (const message of messages) {
+  return (message) => {
     const [block, row] = locate(message);
-    scores[message] = scorer.score(corpus.blocks[block], row);
-  }
+    return classifier.judge(corpus.blocks[block], row);
+  };
 }
 
 /** Only logistic regression gives log-odds by itself. */
 const needsCalibration = ({ algorithm }: Settings): boolean => algorithm !== "logistic";
 
 /** Whether the solver can tell how each message would score if it were left out, as the cut needs. */
-const tellsOutsideScores = ({ optimizer, penalty }: Settings): boolean => optimizer === "lbfgs" && penalty === "l2";
+const tellsOutsideScores = ({ optimizer, penalty }: Settings): boolean => optimizer !== "sgd" && penalty === "l2";
 
 function fitsOnce({ settings, maxFalsePositives }: Plan): boolean {
   const needsFolds =
@@ -65,22 +65,41 @@ function fitsOnce({ settings, maxFalsePositives }: Plan): boolean {
   return !needsFolds && maxFalsePositives === undefined;
 }
 
-/** In the order of `messages`. With too few for folds, the scores are those of the training messages themselves. */
-async function outOfFoldScores(
+/** A fit, and the messages that it has not seen. */
+interface Fold {
+  fitted: Fitted;
+  test: Int32Array;
+}
+
+/** With too few messages for folds, there is one, which is tested on its own messages. */
+async function fitFolds(
   corpus: Corpus,
   messages: Int32Array,
   settings: Settings,
   pool: TrainPool,
   options: FitOptions,
-): Promise<Float64Array> {
+): Promise<Fold[]> {
   const count = Math.min(INNER_FOLDS, mostFolds(corpus, messages));
-  const folds: Split[] =
-    count < 2 ? [{ train: messages, test: messages }] : makeFolds(corpus, messages, count, settings.seed);
+  const splits = count < 2 ? [{ train: messages, test: messages }] : makeFolds(corpus, messages, count, settings.seed);
+  const folds: Fold[] = [];
+  for (const { train, test } of splits) {
+    options.progress?.("Folds", folds.length, splits.length);
+    folds.push({ fitted: toFitted(await fit(corpus, train, settings, pool), settings), test });
+  }
+  return folds;
+}
+
+/** The score of each of `messages`, by the model that `finish` makes of its fold. */
+function foldScores(
+  corpus: Corpus,
+  messages: Int32Array,
+  folds: Fold[],
+  finish: (fitted: Fitted) => Model,
+): Float64Array {
   const scores = new Float64Array(corpus.isSpam.length);
-  for (const [at, { train, test }] of folds.entries()) {
-    options.progress?.("Folds", at, folds.length);
-    const fitted = await fit(corpus, train, settings, pool);
-    scoreMessages(toModel(fitted.columns, fitted, settings), corpus, test, scores);
+  for (const { fitted, test } of folds) {
+    const judge = judgeBy(finish(fitted), corpus);
+    for (const message of test) scores[message] = judge(message).score;
   }
   return Float64Array.from(messages, (message) => scores[message]);
 }
@@ -104,32 +123,20 @@ export const stoppedEarly = (iterations: number): string =>
   `Training stopped at ${iterations} iterations, before it had converged. Raise --iterations to go on.`;
 
 /** `scores` are of the fitted messages. Those that look misfiled have no say. */
-function cautionFor(
+async function cautionFor(
   corpus: Corpus,
   { messages, trust }: Fit,
   scores: Float64Array | undefined,
-): Promise<Caution> | Caution {
+  raw: Model,
+): Promise<Caution> {
   if (!scores || !trust) return USUAL_CAUTION;
   const isTrusted = (_: number, at: number): boolean => trust[at] > 0.5;
   const isSpam = Uint8Array.from(messages.filter(isTrusted), (message) => corpus.isSpam[message]);
-  return fitCaution({ scores: scores.filter(isTrusted), isSpam });
-}
-
-/** In the order of `messages`. */
-function scoresBy(model: Model, corpus: Corpus, messages: Int32Array): Float64Array {
-  const scores = new Float64Array(corpus.isSpam.length);
-  scoreMessages(model, corpus, messages, scores);
-  return Float64Array.from(messages, (message) => scores[message]);
-}
-
-function leanOnBase(corpus: Corpus, messages: Int32Array, plan: Plan, base: Model): Trained {
-  if (plan.maxFalsePositives !== undefined)
-    throw new InputError(
-      "there are too few messages of one kind to pick a threshold by; leave out --max-false-positives",
-    );
-  const model = correctedBase(corpus, messages, plan.settings, base);
-  model.decision = decide(model.decision, plan);
-  return { model, iterations: 0, outcome: "converged", warnings: [], doubts: [], remarks: [] };
+  // Only a small set's curve may be so flat that not even the training spam is flagged, and only its rows outlive the fit.
+  const spam = messages.length < TRAINING.smallSet ? messages.filter((message) => corpus.isSpam[message]) : [];
+  const judge = judgeBy(raw, corpus);
+  const typical = Float64Array.from(spam, (message) => judge(message).score).sort()[spam.length >> 1];
+  return fitCaution(scores.filter(isTrusted), isSpam, typical);
 }
 
 /** Trains a whole model on some messages of a corpus: its weights, its probabilities and its threshold. */
@@ -141,42 +148,50 @@ export async function trainModel(
   options: FitOptions = {},
 ): Promise<Trained> {
   const { settings, maxFalsePositives, base } = plan;
-  if (base && !hasEnoughForOwn(corpus, chosen)) return leanOnBase(corpus, chosen, plan, base);
-  const warnings: string[] = [];
+  const decision = decide({ threshold: 0.5 }, plan);
   // Copies count once here too, and the order is the content's own.
-  const { messages } = select(corpus, chosen);
+  const { messages, counts } = select(corpus, chosen);
+  if (base && Math.min(counts.spam, counts.normal) < TRAINING.enoughOnBase) {
+    if (maxFalsePositives !== undefined)
+      throw new InputError(
+        "there are too few messages of one kind to pick a threshold by; leave out --max-false-positives",
+      );
+    const model = { ...correctedBase(corpus, messages, settings, base), decision };
+    return { model, iterations: 0, outcome: "converged", warnings: [], doubts: [], remarks: [] };
+  }
   const isSpam = Uint8Array.from(messages, (message) => corpus.isSpam[message]);
   const ofClass = (values: Float64Array, kind: number): Float64Array => values.filter((_, at) => isSpam[at] === kind);
-  const ofBase = base ? scoresBy(base, corpus, messages) : new Float64Array(messages.length);
-  const folded = fitsOnce(plan) ? undefined : await outOfFoldScores(corpus, messages, settings, pool, options);
-  const fitted = await fit(corpus, messages, settings, pool, options);
-  const raw = folded ?? fitted.outsideScores ?? new Float64Array(0);
-  const { slope, offset } = needsCalibration(settings) ? await calibrate(raw, isSpam) : { slope: 1, offset: 0 };
-  const scores = raw.map((score) => slope * score + offset);
-  const { columns, weights, iterations, outcome } = fitted;
-  const intercept = slope * fitted.intercept + offset;
-  scale(weights, slope);
-  let model = toModel(columns, { weights, intercept, forest: fitted.forest && { ...fitted.forest, slope } }, settings);
-  if (isGuarded(settings)) {
-    const outside = fitsOnce({ settings }) ? fitted.outsideScores : scores;
-    let caution = await cautionFor(corpus, fitted, outside);
-    // Only a small set's rows outlive the fit.
-    if (messages.length < SMALL_SET) caution = withinReach(caution, ofClass(scoresBy(model, corpus, messages), 1));
-    model = withCaution(model, outside ? amongSpam(caution, { scores: outside, isSpam }) : caution);
-  }
-  if (base)
-    model = onBase(model, base, plan.standing ?? standingOf({ spam: ofClass(ofBase, 1), normal: ofClass(ofBase, 0) }));
-  model.decision = decide(model.decision, plan);
+  const standingBy = (judge: ReturnType<typeof judgeBy>): Standing => {
+    const scores = Float64Array.from(messages, (message) => judge(message).score);
+    return standingOf({ spam: ofClass(scores, 1), normal: ofClass(scores, 0) });
+  };
+  const standing = base && (plan.standing ?? standingBy(judgeBy(modelOf(settings, base), corpus)));
+  const folds = fitsOnce(plan) ? [] : await fitFolds(corpus, messages, settings, pool, options);
+  const whole = await fit(corpus, messages, settings, pool, {
+    ...options,
+    inPlace: options.inPlace && folds.length === 0,
+  });
+  const raw = fitsOnce({ settings })
+    ? whole.outsideScores
+    : foldScores(corpus, messages, folds, (fitted) => modelOf(settings, [ownPart(fitted)]));
+  const curve = raw && needsCalibration(settings) ? await calibrate(raw, isSpam) : { slope: 1, offset: 0 };
+  const scaled = raw?.map((score) => curve.slope * score + curve.offset);
+  const last = toFitted(whole, settings);
+  const caution = await cautionFor(corpus, whole, scaled, modelOf(settings, [ownPart(calibrated(last, curve))]));
+  const finish = (fitted: Fitted): Model => {
+    const own = isGuarded(settings) ? withCaution(calibrated(fitted, curve), caution) : calibrated(fitted, curve);
+    return { ...modelOf(settings, base && standing ? onBase(own, base, standing) : [ownPart(own)]), decision };
+  };
+  const model = finish(last);
+  const warnings: string[] = [];
   if (maxFalsePositives !== undefined) {
-    const { confidence = 1 } = model;
-    const final = scores.map(
-      (score, at) => confidence * (score + model.intercept - intercept) + (model.base?.weight ?? 0) * ofBase[at],
-    );
-    model.decision = { threshold: thresholdFor(maxFalsePositives, ofClass(final, 0), warnings) };
+    const ofNormal = ofClass(foldScores(corpus, messages, folds, finish), 0);
+    model.decision = { threshold: thresholdFor(maxFalsePositives, ofNormal, warnings) };
   }
+  const { iterations, outcome, markedFields } = whole;
   if (outcome === "stopped") warnings.push(stoppedEarly(iterations));
-  const doubts = doubtsOf(fitted, corpus);
-  return { model, iterations, outcome, warnings, doubts, remarks: remarksOn(model, fitted.markedFields, doubts) };
+  const doubts = doubtsOf(whole, corpus);
+  return { model, iterations, outcome, warnings, doubts, remarks: remarksOn(model, markedFields, doubts) };
 }
 
 /** Reads the sources and trains on all their messages. With `keepsNotes`, the notes name each message by its number. */

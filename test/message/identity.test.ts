@@ -2,12 +2,11 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { corpusFiles } from "../../scripts/spamassassin";
 import { fingerprint } from "../../src/features/hash";
-import { messageIdentity } from "../../src/features/identity";
+import { identitiesOf, messageIdentity } from "../../src/features/identity";
 import { parseMessage } from "../../src/message/parse";
 
 // Stored corrections depend on these numbers, which spamml 1.0 gave.
 
-const identityOf = async (source) => messageIdentity(await parseMessage(source));
 const parts = (type, ...list) =>
   `Subject: [SPAM 9.1] hi\nContent-Type: multipart/${type}; boundary=b\n\n${list.map((part) => `--b\n${part}\n`).join("")}--b--\n`;
 const html = (text) => `Content-Type: text/html\n\n${text}`;
@@ -27,12 +26,12 @@ test.each([
   ["Subject: hi\nContent-Transfer-Encoding: x-uuencode\n\nbegin 644 a\n#86)C\n`\nend\n", 5686867496098639],
   ["a text with v1agra and <b>tags</b>", 2321314339519659],
 ])("a message that is now read better keeps its identity: %j", async (source, identity) => {
-  expect(await identityOf(source)).toBe(identity);
+  expect(identitiesOf(await parseMessage(source))).toContain(identity);
 });
 
 test("so does real mail", async () => {
   const identities = [];
   for (const { path } of corpusFiles().filter((_, at) => at % 5 === 0))
-    identities.push(await identityOf(readFileSync(path)));
+    identities.push(messageIdentity(await parseMessage(readFileSync(path))));
   expect(fingerprint(identities.join())).toBe(2613548639814544);
 });

@@ -107,7 +107,7 @@ describe("trained on the bundled corpus", () => {
   ])("a padded pitch is judged by its %s words, and the explanation says so and adds up", (side, text) => {
     const [{ score, explanation }] = space.json("predict --explain", text);
     expect(explanation.part).toMatch(new RegExp(`^its ${side} \\d+`));
-    expect(explanation.adjustment).toBeCloseTo(-4 * space.json("inspect")[0].confidence, 6);
+    expect(explanation.adjustment).toBeCloseTo(-3.5 * space.json("inspect")[0].confidence, 6);
     expect(partsOf(explanation)).toBeCloseTo(score, 8);
     expect([score > 0, space.scores("predict", PADDING)[0] < 0]).toEqual([true, true]);
   });

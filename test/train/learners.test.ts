@@ -69,7 +69,7 @@ test("a forest is the same for any number of threads and any order, and another 
   space.write({ a: lines(spam), b: lines(normal), c: lines(spam.reverse()), d: lines(normal.reverse()) });
   const [one, ...others] = ["a b --workers 1", "c d --workers 3", "a b --seed 2"].map((words) => {
     space.ok(`train ${words} --algorithm forest --trees 30`);
-    const { forest, intercept } = stored("spamml.model.json");
+    const { forest, intercept } = stored("spamml.model.json").parts[0].fitted;
     return JSON.stringify([forest, intercept]);
   });
   expect(others.map((other) => other === one)).toEqual([true, false]);
@@ -142,7 +142,8 @@ describe("a small tree", () => {
   });
 
   const model = stored("small.json");
-  const columns = unpack(model.forest.columns, "", "i32");
+  const [{ fitted, ...part }] = model.parts;
+  const columns = unpack(fitted.forest.columns, "", "i32");
   test.each([
     ["a question with no branches", { columns: pack(columns.map(() => 0)) }],
     ["more trees than one", { columns: pack(columns.map(() => -1)) }],
@@ -154,7 +155,8 @@ describe("a small tree", () => {
     ["no slope", { slope: null }],
     ["no nodes", null],
   ])("is refused with %s", (_, change) => {
-    space.write({ "bad.json": JSON.stringify({ ...model, forest: change && { ...model.forest, ...change } }) });
+    const parts = [{ ...part, fitted: { ...fitted, forest: change && { ...fitted.forest, ...change } } }];
+    space.write({ "bad.json": JSON.stringify({ ...model, parts }) });
     space.refuses("predict -m bad.json", /bad.json: the model is damaged in its trees/, "prize");
   });
 

@@ -1,12 +1,12 @@
 import { InputError } from "../../errors";
 import { type Evaluation, evaluateModel, evaluatePlan } from "../../evaluate/evaluate";
 import { worstMistakes } from "../../evaluate/metrics";
-import type { Model } from "../../model/model";
+import { baseOf, type Model } from "../../model/model";
 import { type Choices, choicesOf, flagsOf } from "../../model/settings";
 import { modelFile, readModelFile } from "../../model/store";
 import { decide } from "../../model/verdict";
 import { jsonLine } from "../../printable";
-import { givenBase, settingsOnBase } from "../../train/base";
+import { settingsOnBase } from "../../train/base";
 import type { Plan } from "../../train/train";
 import { counted, grouped } from "../../wording";
 import { chosenModel, modelOrStarter, modelPath, openModel } from "../choose-model";
@@ -71,8 +71,10 @@ function planOfModel(model: Model, flags: Flags): Plan {
   if (training?.isTuned)
     notify("The model's settings were tuned on these messages, so the figures may flatter it a little.");
   const plan = { ...planIn(flags, stored), ...verdicts };
-  const base = flags.base === undefined && givenBase(model);
-  return base ? { ...plan, base, settings: settingsOnBase(base, modelPath(flags), choicesOf(plan.settings)) } : plan;
+  const base = flags.base === undefined && baseOf(model);
+  return base
+    ? { ...plan, base, settings: settingsOnBase({ settings, parts: base }, modelPath(flags), choicesOf(plan.settings)) }
+    : plan;
 }
 
 function trainingJob(given: Chosen | undefined, flags: Flags): Job {

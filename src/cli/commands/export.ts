@@ -5,7 +5,7 @@ import type { Model } from "../../model/model";
 import { type Choices, resolveSettings } from "../../model/settings";
 import { modelFile } from "../../model/store";
 import { jsonLine } from "../../printable";
-import { blankModel } from "../../train/base";
+import { blankFit, ownFit } from "../../train/base";
 import { chosenModel, modelPath, openModel } from "../choose-model";
 import {
   type Chosen,
@@ -61,14 +61,15 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
   ]);
   if (flags.weights) {
     const model = openModel(modelPath(flags));
-    if (model.forest) {
+    if (ownFit(model).forest) {
       throw new InputError(
         `${modelPath(flags)}: a ${model.settings.algorithm} has no weights; see its questions with spamml inspect SPAM NORMAL, or export its vectors without --weights`,
       );
     }
     if (model.layer?.buckets.lows.length) notify("These are the trained weights, without the corrections.");
-    if (model.base) notify("These are the model's own weights, without those of its base.");
-    return void writeOutputFile(output, jsonLine(plainWeights(model)));
+    if (model.parts.some(({ isBase }) => isBase))
+      notify("These are the model's own weights, without those of its base.");
+    return void writeOutputFile(output, jsonLine(plainWeights(ownFit(model))));
   }
   const name = setting ? undefined : given || unlabelled ? chosenModel(flags) : modelPath(flags);
   const model = name === undefined ? undefined : openModel(name);
@@ -83,7 +84,7 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
         );
       return exportUnlabelled(
         sourcesOf("unknown", unlabelled),
-        model ?? blankModel(settings),
+        model ? ownFit(model) : blankFit(settings),
         { options: readOptions(flags), notify },
         emit,
       );
@@ -92,7 +93,11 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
       throw new InputError("there are no messages to export; name them, as in spamml export spam.txt normal.txt");
     const chosen = given ?? recordedSources(name ?? "", model?.training, flags);
     if (model && given) notify(`Using the features of ${name}.`);
-    const basis = { settings, columns: model?.columns, areTraining: !model || isTrainedOn(model, chosen) };
+    const basis = {
+      settings,
+      columns: model && ownFit(model).columns,
+      areTraining: !model || isTrainedOn(model, chosen),
+    };
     describeReading(await exportLabelled(chosen.sources, basis, runSettings(flags, chosen.options), emit));
   });
 }

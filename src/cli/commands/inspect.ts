@@ -2,10 +2,11 @@ import { statSync } from "node:fs";
 import { type Survey, survey, type WordFacts } from "../../explore/inspect";
 import { type ForestFacts, forestFacts } from "../../explore/tree-top";
 import { columnCount } from "../../features/columns";
-import { countedModel, type Model } from "../../model/model";
+import { leadingFit, type Model } from "../../model/model";
 import { relevantSettings } from "../../model/settings";
 import { modelFile } from "../../model/store";
 import { jsonLine, printable } from "../../printable";
+import { ownFit } from "../../train/base";
 import { counted, grouped, short, signed } from "../../wording";
 import { modelOrStarter, openModel } from "../choose-model";
 import { describeReading, givenSources } from "../choose-sources";
@@ -38,7 +39,9 @@ interface Facts {
 }
 
 function factsOf(name: string, model: Model): Facts {
-  const { origin, settings, decision, columns, weights, intercept, training, layer } = model;
+  const { origin, settings, decision, training, layer } = model;
+  const { columns, weights, intercept, forest, confidence } = ownFit(model);
+  const base = model.parts.filter(({ isBase }) => isBase);
   const { spam, normal } = training ?? columns.messages;
   return {
     model: name,
@@ -49,14 +52,14 @@ function factsOf(name: string, model: Model): Facts {
     decision,
     features: columnCount(columns),
     nonZeroWeights: weights.codes.filter((code) => code !== 0).length,
-    forest: model.forest && forestFacts(model.forest),
+    forest: forest && forestFacts(forest),
     intercept,
     spam,
     normal,
     sources: training?.sources ?? [],
     corrections: { spam: layer?.identities.spam.length ?? 0, normal: layer?.identities.normal.length ?? 0 },
-    confidence: model.confidence ?? 1,
-    base: model.base && { origin: countedModel(model.base.model).origin, weight: model.base.weight },
+    confidence,
+    base: base[0] && { origin: leadingFit(base).origin, weight: base[0].weight },
   };
 }
 
@@ -153,13 +156,14 @@ export async function run(
   const model = openModel(name);
   const chosen = givenSources(paths, flags);
   const found =
-    chosen && (await survey(countedModel(model), chosen.sources, { options: chosen.options, notify }, flags.top ?? 15));
+    chosen &&
+    (await survey(leadingFit(model.parts), chosen.sources, { options: chosen.options, notify }, flags.top ?? 15));
   if (found) describeReading(found.census);
   const facts = factsOf(name, model);
   if (flags.json) write(jsonLine({ ...facts, ...found, census: undefined }));
   else {
-    const drawing = found?.tree ? treeLines(found.tree, countedModel(model).settings) : [];
+    const drawing = found?.tree ? treeLines(found.tree, leadingFit(model.parts).settings) : [];
     print(...factLines(facts), ...drawing, ...(found ? surveyLines(found) : []));
-    if (model.forest && !found) notify("A model holds no words. To see a tree's questions: spamml inspect SPAM NORMAL");
+    if (facts.forest && !found) notify("A model holds no words. To see a tree's questions: spamml inspect SPAM NORMAL");
   }
 }

@@ -3,7 +3,7 @@ import { learn, modelExists, modelToCorrect } from "../../corrections/learn";
 import { correctionMaker } from "../../corrections/make";
 import { learnerModel } from "../../corrections/refit";
 import { InputError } from "../../errors";
-import { correctionsNeeded, type Model } from "../../model/model";
+import { asBase, baseOf, correctionsNeeded, type Model } from "../../model/model";
 import { checkModelTarget, readBase, readModelFile, STARTER } from "../../model/store";
 import { jsonLine } from "../../printable";
 import { entrySize, type ReadOptions } from "../../sources/entry";
@@ -28,13 +28,13 @@ function startingModel(path: string, flags: Flags): Model {
   const name = flags.base ?? (chosenModel(flags) === undefined ? STARTER : undefined);
   if (name === undefined || modelExists(path)) {
     const model = modelToCorrect(path);
-    if (name !== undefined && !model.base)
+    if (name !== undefined && !baseOf(model))
       notify(`${path} exists already, so --base is not used; spamml train takes one.`);
     return model;
   }
   const base = readBase(name);
   notify(`Starting ${path} from ${name === STARTER ? "the starter model" : name}.`);
-  return learnerModel(settingsOnBase(base, name), base);
+  return learnerModel(settingsOnBase(base, name), asBase(base));
 }
 
 /** With no class, the messages are forgotten. */

@@ -69,7 +69,7 @@ export function addLearner(command: Command): void {
     command,
     "Learner:",
     choice("--algorithm <name>", ALGORITHMS, " (default: logistic)"),
-    choice("--optimizer <name>", OPTIMIZERS, " (default: lbfgs)"),
+    choice("--optimizer <name>", OPTIMIZERS, " (default: auto)"),
     choice("--penalty <kind>", PENALTIES, " (default: l2)"),
     option("--regularization <x>", "the penalty's strength, 1/C (default: to suit the weighting)", anyNumber),
     option("--iterations <n>", "the most to run; for sgd, passes (default: 500; 20)", anyNumber),

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Extractor } from "../../src/features/extractor";
 import { parseMessage } from "../../src/message/parse";
-import { Scorer } from "../../src/model/scorer";
+import { Weigher } from "../../src/model/evidence";
 import { readModelFile } from "../../src/model/store";
 import { lines, NORMAL_MAIL, ROOT, SPAM_MAIL, texts, trainedWorkspace } from "../helpers";
 
@@ -16,10 +16,10 @@ test.each([
 ])("the score table gives the plain path's scores, to the bit, for %s", async (_, path) => {
   const model = readModelFile(path);
   const extractor = new Extractor(model.settings);
-  const [fast, plain] = [0, Number.POSITIVE_INFINITY].map((features) => new Scorer(model, features));
+  const [fast, plain] = [0, Number.POSITIVE_INFINITY].map((features) => new Weigher(model, features));
   for (const message of MESSAGES) {
     const rows = extractor.only(await parseMessage(message));
-    expect(fast.score(rows, 0)).toBe(plain.score(rows, 0));
+    expect(fast.weigh(rows, 0, [])).toEqual(plain.weigh(rows, 0, []));
   }
-  expect([fast, plain].map(({ own }) => own.reader.sums.table !== undefined)).toEqual([true, false]);
+  expect([fast, plain].map(({ fits }) => fits[0].reader.sums.table !== undefined)).toEqual([true, false]);
 });

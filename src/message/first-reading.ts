@@ -1,13 +1,12 @@
-// Stored corrections know a mail by the parts that spamml 1.0 read of it, and which alternatives those were depended
-// on what it took for hidden. This folder keeps that choice as it was. Nothing in it may be improved.
-import { addRawText, finishText, htmlIn } from "../body";
-import { fieldValue } from "../header-block";
-import { MAX_DEPTH } from "../limits";
-import { emptyMessage, type Message, noteAttachment } from "../message";
-import { type Budget, type Mail, openForwarded } from "../mime";
-import { contentOf, holdsHtml, isBodyText, isBroken, isMail, type Part, textOf } from "../part";
-import { isUuencoding } from "../transfer-encoding";
-import { showedText } from "./first-html";
+// Stored corrections know a mail by the parts that spamml 1.0 read of it. Nothing in that choice may be improved.
+// Of alternatives, it read on until one showed any text. Here HTML is taken to show some, which needs no reading of it.
+import { addRawText, finishText, htmlIn } from "./body";
+import { fieldValue } from "./header-block";
+import { MAX_DEPTH } from "./limits";
+import { emptyMessage, type Message, noteAttachment } from "./message";
+import { type Budget, type Mail, openForwarded } from "./mime";
+import { contentOf, holdsHtml, isBodyText, isBroken, isMail, type Part, textOf } from "./part";
+import { isUuencoding } from "./transfer-encoding";
 
 const FILTER_TAG = /^(?:[[{(*]{1,5} ?(?:possible |suspected )?(?:spam|junk)\??[\]})* ]{0,5}[\]})*]:? ?){1,3}/i;
 
@@ -18,6 +17,11 @@ class FirstReader {
   private readonly budget: Budget = { parts: 0, forwardedBytes: 0 };
   /** For each text that was read, whether it showed anything. That is asked only where it matters. */
   private readonly texts: (() => boolean)[] = [];
+  /** How many pieces of HTML were asked about. */
+  asked = 0;
+
+  /** `blanks` has a bit for each of those that is taken to show nothing. */
+  constructor(private readonly blanks: number) {}
 
   addPart(part: Part, depth: number): void {
     if (depth > MAX_DEPTH) return;
@@ -53,17 +57,24 @@ class FirstReader {
     this.texts.push(() => {
       if (shows !== undefined) return shows;
       const html = isHtml ? text : htmlIn(text, mayHoldHtml);
-      shows = html === undefined ? /\S/.test(text) : showedText(html);
+      shows = html === undefined ? /\S/.test(text) : ((this.blanks >> Math.min(30, this.asked++)) & 1) === 0;
       return shows;
     });
   }
 }
 
-/** The headers, subject, raw text and attachments that spamml 1.0 gave a message. */
-export function firstReading(message: Message): Pick<Message, "headers" | "subject" | "rawText" | "attachments"> {
+export type Reading = Pick<Message, "headers" | "subject" | "rawText" | "attachments">;
+
+const MOST_GUESSES = 3;
+
+/** What a message is known by. The later readings are those that spamml 1.0 gave if some of its HTML showed nothing. */
+export function* firstReadings(message: Message): Generator<Reading> {
   const mail = message.asReceived;
-  if (!mail) return { ...message, attachments: [] };
-  const reader = new FirstReader();
-  reader.addPart(mail.root, 0);
-  return finishText({ ...reader.message, headers: mail.headers, subject: subjectOf(mail) });
+  if (!mail) yield { ...message, attachments: [] };
+  for (let blanks = 0, asked = 0; mail && blanks < 2 ** Math.min(asked, MOST_GUESSES); blanks++) {
+    const reader = new FirstReader(blanks);
+    reader.addPart(mail.root, 0);
+    asked = Math.max(asked, reader.asked);
+    yield finishText({ ...reader.message, headers: mail.headers, subject: subjectOf(mail) });
+  }
 }

@@ -1,0 +1,117 @@
+// Every tuned number of the classifier. They were chosen on the corpora of docs/benchmarks.md, and are the same for all.
+
+/** How features are weighed. A model's format version pins these: see features/versions.ts. */
+export const WEIGHING = {
+  /** About the length of each group's part of a vector. */
+  emphasis: { words: 0.5, pairs: 0.35, characters: 0.65, headers: 0.8, markup: 0.3, links: 0.3, signs: 0.5 },
+  /** Added to a group's squared length, once and for each feature, so that scaling cannot make weak evidence strong. */
+  damping: 10,
+  dampingAFeature: 0.3,
+  /** A feature with a smaller ratio votes, but has no weight. That is four entries in ten, and costs no accuracy. */
+  weakRatio: 0.5,
+  /** Votes need less data than single features do. They count `(votesEvenAt / messages) ** votesPower` times. */
+  votesEvenAt: 4000,
+  votesPower: 0.35,
+  /** A group's second vote is `meanScale * sum / (features + meanDamping)`. */
+  meanScale: 0.1,
+  meanDamping: 3,
+  /** The windows at each end of a text, in different words. */
+  windows: [12, 24, 48, 96],
+  /** A shorter word counts as a part of one, so that a window says as much where each character is a token. */
+  lettersOfAWord: 3,
+};
+
+/** How evidence is gathered and judged. Each fit stores its own copy, and the starter's differs. */
+export const SCORING = {
+  /** What a window's score loses, since among nine tries one may look like spam by chance. */
+  windowHandicap: 3.5,
+  /** A text that scores above this as a whole, or below that in every window, is judged as a whole. */
+  clearlySpam: 8,
+  clearlyNormal: -3,
+  /** A note has at most this many different words, and no link. */
+  noteWords: 8,
+  /** A note is judged only if its words' ratios add up to this, or its headers' ratios average that. */
+  noteEvidence: 3,
+  noteHeaders: 1,
+  /** The words of a note that has fewer than this count for less. */
+  pitchWords: 1,
+  /** A score that rests on too little is held this far below the threshold, and at most that much nearer. */
+  heldMargin: 2,
+  heldSpread: 1,
+  /** If above 0, the fit calls nothing spam that has a smaller share of words that normal messages had. */
+  familiarShare: 0,
+  /** Above that share, the highest score that it may give rises this fast. */
+  familiarGain: 60,
+  /** A few words may be familiar by chance, so a window counts as if it had this many unfamiliar ones more. */
+  familiarDoubt: 6,
+  /** What corrections make of a group of features that the fit has no counts of: 1 or 0. */
+  unseenGroups: 1,
+  /** Keeps a group of one or two features from counting as much as a full one in corrections. */
+  rarityDamping: 100,
+  /** How far past the threshold a rule puts a message that it is sure of. */
+  sureMargin: 4,
+};
+
+export type Scoring = typeof SCORING;
+
+/** The starter has seen each word on both sides, a few languages only, and no headers, markup or links. */
+export const STARTER_SCORING: Scoring = {
+  ...SCORING,
+  noteEvidence: 1.8,
+  pitchWords: 3,
+  familiarShare: 0.55,
+  unseenGroups: 0,
+};
+
+/** How a model is made. None of these is needed to use one. */
+export const TRAINING = {
+  /** The fewest messages of a class: for a fit of one's own on a base, for finding marks, and for a model of `learn`. */
+  enoughOnBase: 3,
+  enoughForMarks: 5,
+  enoughCorrections: 10,
+  /** In a set smaller than this, so little is shared that `partlyLeftOut` of a message is left out of its own counts. */
+  handful: 20,
+  partlyLeftOut: 0.85,
+  /** Nor can any of its words have a large ratio. This is its `noteEvidence`. */
+  noteInHandful: 1.5,
+  /** Below this, a fit may come out backwards. At this size of the smaller class, the fitted cut and a base count half. */
+  smallSet: 200,
+  /** Features that only one message has help a little, and are most of a model. They are kept up to this many in all. */
+  mostFeatures: 300_000,
+
+  /** A header feature is a filter's mark if its shares of the two classes differ by this much. */
+  giveaway: 0.85,
+  /** The share of each class that is assumed to be filed as the other, before the messages say otherwise. */
+  misfiled: { spam: 0.05, normal: 0.01 },
+  /** As if each class had this many more messages that are filed rightly, so that a few cannot set a high rate. */
+  cleanPrior: 10,
+
+  /** Taking a message's own pull out of its score undoes a little less than leaving it out of the fit would. */
+  ownPull: 1.3,
+  /** Where a large set draws the line. It loses a third fewer normal messages than 0 does, for as many errors in all. */
+  usualCut: 1.2,
+  /** For the cut, all the normal messages together weigh this many times as much as all the spam. */
+  normalWeight: 7,
+  leastConfidence: 0.3,
+  /** So few normal messages, among twice as much spam, say nothing of where the normal scores end. */
+  fewNormal: 5,
+
+  /** A base's weight halves at this error on the training messages, in which each class's counts as given. */
+  toleratedError: 0.3,
+  errorCosts: { spam: 0.7, normal: 2 },
+  /** The weight that the worst base keeps. */
+  leastWeight: 0.03,
+  /** Corrections are mostly a base's mistakes, and so no fair test of it. It gets this weight. */
+  assumedWeight: 0.6,
+  /** With no normal messages, nothing says which of the spam's features normal mail has too. They count this much. */
+  spamAlone: 0.5,
+
+  /** A correction that was judged rightly only has to stay this far on its side. */
+  keepingMargin: 1,
+  /** How much a correction's feature is held back for each training message of the other class that has it. */
+  resistance: 3,
+  /** Caps the step for a correction that has little of its own to move. */
+  leastReach: 0.6,
+  /** How many standard deviations above the average normal message one may lie, and still not be moved toward spam. */
+  normalSpreads: 2.5,
+};

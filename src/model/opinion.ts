@@ -1,0 +1,127 @@
+import { rankOf } from "../features/bucket-set";
+import { type Stretches, sizeOf } from "../features/row-parts";
+import type { Rows } from "../features/rows";
+import { hasPlainRatios, Place } from "../features/settings";
+import { Role } from "../features/tally-values";
+import { Vectorizer } from "../features/vectorizer";
+import { pathChanges } from "./forest";
+import type { Fitted } from "./model";
+import { RatioSums } from "./ratio-sums";
+import { weightAt } from "./weights";
+
+/** What one fit makes of a row. */
+export interface Opinion {
+  /** For each view of the row: its score, and the most that the fit may say of words like those. */
+  scores: number[];
+  ceilings: number[];
+  /** See `Evidence`. */
+  support: number;
+}
+
+/** Hears a feature's share of the score, and its value. */
+export type ShareVisitor = (bucket: number, share: number, value: number, column: number) => void;
+
+/** Just under the usual threshold. */
+const UNFAMILIAR_SCORE = -0.5;
+
+/** Reads rows with one fit. */
+export class FitReader {
+  /** The default recipe's fast path, which can score any stretch of a row. */
+  readonly sums: RatioSums | undefined;
+  private readonly vectorizer: Vectorizer;
+  /** The column after each group's last. */
+  private readonly groupEnds: number[];
+
+  constructor(
+    readonly fitted: Fitted,
+    featuresBeforeTable?: number,
+  ) {
+    this.vectorizer = new Vectorizer(fitted.columns, fitted.settings);
+    this.groupEnds = this.vectorizer.groups.map(({ first, size }) => rankOf(fitted.columns.buckets, first + size));
+    this.sums = hasPlainRatios(fitted.settings)
+      ? new RatioSums(fitted, this.vectorizer, featuresBeforeTable)
+      : undefined;
+  }
+
+  /** The first view is the whole row. */
+  opinion(rows: Rows, row: number, views: Stretches[], doubtsNotes: boolean): Opinion {
+    const { sums, vectorizer } = this;
+    const [whole] = views;
+    if (!sums) {
+      let score = this.fitted.intercept;
+      const add = (_: number, share: number): void => {
+        score += share;
+      };
+      this.forEachShare(rows, row, add, add);
+      const { ends, columns } = vectorizer;
+      const knownIn = (group: number): number =>
+        columns.subarray(ends[group - 1] ?? 0, ends[group]).reduce((known, column) => known + +(column >= 0), 0);
+      return {
+        scores: views.map(() => score),
+        ceilings: views.map(() => score),
+        support: +this.knowsAny(whole, knownIn),
+      };
+    }
+    const first = rows.starts[row * rows.groups];
+    sums.read(rows, first, first + whole[2 * vectorizer.groups.length - 1]);
+    const isKnown = this.knowsAny(whole, (group) => sums.known(whole[2 * group], whole[2 * group + 1]));
+    return {
+      scores: views.map((view) => sums.score(view)),
+      ceilings: views.map((view) => this.ceiling(sums, view, view !== whole)),
+      support: isKnown && doubtsNotes ? this.supportOfNote(sums, whole) : +isKnown,
+    };
+  }
+
+  /** The shares and the intercept add up to the score. A tree also has shares for what a group of the row lacks. */
+  forEachShare(rows: Rows, row: number, visit: ShareVisitor, visitLack?: (group: number, share: number) => void): void {
+    const { weights, voteWeights, forest } = this.fitted;
+    const vectorizer = this.vectorizer.read(rows, row, Role.unseen);
+    const changes = forest && pathChanges(forest, vectorizer);
+    vectorizer.forEach((entry, value, group) => {
+      const column = vectorizer.columns[entry];
+      let share = value * weightAt(weights, column) + vectorizer.votesOf(entry, group, voteWeights);
+      if (changes && value !== 0) {
+        share = changes.get(column) ?? 0;
+        changes.delete(column);
+      }
+      visit(rows.buckets[vectorizer.origins[entry]], share, value, column);
+    });
+    for (const [column, share] of changes ?? [])
+      visitLack?.(
+        this.groupEnds.findIndex((end) => column < end),
+        share,
+      );
+  }
+
+  /** Whether any group has more known features than chance would give. Any mail has signs. */
+  private knowsAny(whole: Stretches, knownIn: (group: number) => number): boolean {
+    const { groupEnds } = this;
+    return this.vectorizer.groups.some(({ name, size }, group) => {
+      const all = sizeOf(whole, group);
+      // The share of a group's buckets that is taken is the chance that an unknown feature passes for a known one.
+      const collisions = all * ((groupEnds[group] - (group > 0 ? groupEnds[group - 1] : 0)) / size);
+      // Any text has many known pairs and triples of letters.
+      const chance = name === "characters" ? 0.75 * all : Math.min(all / 2, collisions + 3 * Math.sqrt(collisions));
+      return name !== "signs" && knownIn(group) > chance;
+    });
+  }
+
+  /** Shortness may look like spam, so a note needs words or headers that speak against it. */
+  private supportOfNote(sums: RatioSums, whole: Stretches): number {
+    const { noteWords, noteEvidence, noteHeaders, pitchWords } = this.fitted.constants;
+    const words = sizeOf(whole, Place.words);
+    if (words > noteWords || sizeOf(whole, Place.links) > 0) return 1;
+    const ofHeaders = sums.ratio(whole, Place.headers) / Math.max(1, sizeOf(whole, Place.headers));
+    const ofWords = sums.ratio(whole, Place.words) * Math.min(1, words / pitchWords);
+    return Math.max(0, ofWords / noteEvidence, ofHeaders / noteHeaders);
+  }
+
+  /** Some languages may have been seen only in spam, so it is the words of normal messages that count. */
+  private ceiling(sums: RatioSums, view: Stretches, isWindow: boolean): number {
+    const { familiarShare, familiarGain, familiarDoubt } = this.fitted.constants;
+    if (familiarShare === 0) return Number.POSITIVE_INFINITY;
+    const familiar = sums.known(view[0], view[1], this.fitted.columns.tallies.normal);
+    const share = familiar / Math.max(1, sizeOf(view, Place.words) + (isWindow ? familiarDoubt : 0));
+    return UNFAMILIAR_SCORE + familiarGain * Math.max(0, share - familiarShare);
+  }
+}

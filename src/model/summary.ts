@@ -1,0 +1,75 @@
+import { sizeOf } from "../features/row-parts";
+import { type GroupName, Place } from "../features/settings";
+import type { Evidence } from "./evidence";
+import type { Adjustment, Explanation, Kind, Reason } from "./explanation";
+import { scoreOf } from "./rules";
+import type { Verdict } from "./verdict";
+
+const KINDS: Record<GroupName, Kind> = {
+  words: "wording",
+  pairs: "wording",
+  characters: "wording",
+  headers: "sender",
+  markup: "layout",
+  links: "links",
+  signs: "signs",
+};
+const CAUSES: Record<Kind, string> = {
+  wording: "its wording",
+  sender: "who sent it, and by what route",
+  layout: "its layout",
+  links: "its links",
+  signs: "how its sender, links and layout fit together",
+};
+const OPENINGS = { spam: "It looks like spam", normal: "It looks normal", unsure: "It could be spam" };
+
+const total = (all: { contribution: number }[]): number => all.reduce((sum, one) => sum + one.contribution, 0);
+
+function byKind(reasons: Reason[]): Explanation["restByKind"] {
+  const sums: Explanation["restByKind"] = {};
+  for (const { group, contribution } of reasons)
+    if (contribution !== 0) sums[KINDS[group]] = (sums[KINDS[group]] ?? 0) + contribution;
+  return sums;
+}
+
+function sentenceFor({ label, because }: Verdict, reasons: Reason[]): string {
+  const side = label === "normal" ? -1 : 1;
+  const [[kind, push] = ["", 0]] = Object.entries(byKind(reasons)).sort((a, b) => side * (b[1] - a[1]));
+  return because ?? `${OPENINGS[label]}${side * push > 0 ? `, mostly for ${CAUSES[kind as Kind]}` : ""}.`;
+}
+
+/** `all` are the message's reasons, of which the `top` strongest each way are named. */
+export function summarize(
+  verdict: Verdict,
+  evidence: Evidence,
+  all: Reason[],
+  top: number,
+): Omit<Explanation, "intercept"> {
+  const ranked = all.sort((a, b) => b.contribution - a.contribution);
+  const reasons = [
+    ...ranked.slice(0, top).filter(({ contribution }) => contribution > 0),
+    ...ranked.slice(-top).filter(({ contribution }) => contribution < 0),
+  ];
+  const rest = ranked.filter((reason) => !reasons.includes(reason));
+  const { window, handicap, unfamiliar } = evidence;
+  const part = window && `its ${window.side} ${sizeOf(window.stretches, Place.words)} different words`;
+  const adjustments: Adjustment[] = [
+    { rule: "window", contribution: handicap, because: `It is scored by ${part}, as the rest may be padding.` },
+    {
+      rule: "unfamiliar",
+      contribution: unfamiliar,
+      because: "Too few of its words are familiar for a stronger verdict.",
+    },
+  ].filter(({ contribution }) => contribution !== 0);
+  const { rule, because = "", score } = verdict;
+  if (rule) adjustments.push({ rule, contribution: score - scoreOf(evidence), because });
+  return {
+    summary: sentenceFor(verdict, all),
+    reasons,
+    rest: total(rest),
+    restByKind: byKind(rest),
+    adjustment: total(adjustments),
+    adjustments,
+    ...(part && { part }),
+  };
+}

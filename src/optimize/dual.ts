@@ -1,0 +1,163 @@
+import { type Linear, logLoss, type Problem, type Solution, type SparseRow, type Stopping, sigmoid } from "./problem";
+import { randomNumbers, shuffle } from "./random";
+import { dot } from "./vectors";
+
+// L2 logistic regression by dual coordinate descent (Yu, Huang and Lin, 2011). The weights are a sum of the rows, and a
+// step sets one row's coefficient to its best value. Few rows matter near the optimum, so most passes visit only those.
+
+/** The intercept is a weight on a feature of this value squared, whose penalty follows it and so comes to nothing. */
+const BIAS_SQUARED = 0.01;
+/** Until the objective is known, a row with a smaller gap is left as it is. */
+const FIRST_FLOOR = 1e-4;
+/** A row that earlier weights put further on its side is left out until the first check of all rows. */
+const SETTLED_MARGIN = 6;
+/** Between two checks of all rows, at most this many passes. */
+const PASSES_A_ROUND = 12;
+
+function product({ columns, values, length }: SparseRow, weights: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < length; at++) sum += values[at] * weights[columns[at]];
+  return sum;
+}
+
+function addRow({ columns, values, length }: SparseRow, amount: number, weights: Float64Array): void {
+  for (let at = 0; at < length; at++) weights[columns[at]] += amount * values[at];
+}
+
+/** The margin `m` for which `m = without + reach * sigmoid(-m)`. On each side of 0, Newton's steps cannot go astray. */
+function bestMargin(without: number, reach: number, guess: number): number {
+  const side = without + reach / 2 > 0 ? 1 : -1;
+  let margin = guess;
+  for (let step = 0; step < 50; step++) {
+    if (side * margin < 0) margin = 0;
+    const doubt = sigmoid(-margin);
+    const move = (without + reach * doubt - margin) / (1 + reach * doubt * (1 - doubt));
+    margin += move;
+    if (Math.abs(move) < 1e-5) break;
+  }
+  return margin;
+}
+
+/** How far a row with this doubt is from its best at this margin. The rows' gaps add up to the duality gap. */
+function gapOf(doubt: number, margin: number): number {
+  const entropy = doubt > 0 && doubt < 1 ? doubt * Math.log(doubt) + (1 - doubt) * Math.log1p(-doubt) : 0;
+  return logLoss(margin) + doubt * margin + entropy;
+}
+
+/** A gap so small that all the rows at or below it add up to less than `allowed`. */
+function floorFor(gaps: Float64Array, allowed: number): number {
+  let floor = allowed / 100;
+  while (gaps.reduce((sum, gap) => (gap <= floor ? sum + gap : sum), 0) > allowed) floor /= 2;
+  return floor;
+}
+
+class Descent {
+  readonly weights: Float64Array;
+  /** Each row's coefficient, as a share of the largest that it may have. */
+  readonly doubts: Float64Array;
+  readonly scores: Float64Array;
+  intercept = 0;
+  /** The sum of the coefficients, which is 0 at the optimum. */
+  private imbalance = 0;
+  private readonly squares: Float64Array;
+
+  constructor(private readonly problem: Problem) {
+    const { rows, columns } = problem.design;
+    this.weights = new Float64Array(columns);
+    [this.doubts, this.scores, this.squares] = [0, 0, 0].map(() => new Float64Array(rows));
+  }
+
+  largest(row: number): number {
+    return (this.problem.rowWeights?.[row] ?? 1) / this.problem.l2;
+  }
+
+  /** Rows that pull much are never left out, since the others' steps soon unsettle them. */
+  matters(row: number, gap: number, floor: number): boolean {
+    return gap > floor || this.doubts[row] * this.largest(row) > 1;
+  }
+
+  /** Steps on each row whose gap is above `floor`. Gives the rows that still matter, and the sum of the gaps before. */
+  pass(rows: Int32Array, floor: number): { kept: Int32Array; gap: number } {
+    const { problem, weights, doubts, squares } = this;
+    let [kept, gap] = [0, 0];
+    for (const row of rows) {
+      const vector = problem.design.row(row);
+      const sign = problem.signs[row];
+      const margin = sign * (product(vector, weights) + this.intercept);
+      const own = problem.l2 * this.largest(row) * gapOf(doubts[row], margin);
+      if (this.matters(row, own, floor)) rows[kept++] = row;
+      if (own <= floor) continue;
+      gap += own;
+      squares[row] ||= dot(vector.values.subarray(0, vector.length), vector.values) + BIAS_SQUARED;
+      const reach = this.largest(row) * squares[row];
+      const doubt = sigmoid(-bestMargin(margin - reach * doubts[row], reach, margin));
+      const change = sign * (doubt - doubts[row]) * this.largest(row);
+      addRow(vector, change, weights);
+      this.intercept += change * BIAS_SQUARED;
+      this.imbalance += change;
+      doubts[row] = doubt;
+    }
+    return { kept: rows.subarray(0, kept), gap };
+  }
+
+  /** Moves the middle of the intercept's penalty to where the intercept is. */
+  recentre(): void {
+    this.intercept += this.imbalance * BIAS_SQUARED;
+  }
+
+  /** Scores all the rows, and gives each one's gap, the whole gap and the objective. */
+  async check(): Promise<{ gaps: Float64Array; gap: number; objective: number }> {
+    const { problem, weights, scores, doubts } = this;
+    await problem.design.multiply(weights, scores);
+    const gaps = new Float64Array(scores.length);
+    let objective = (problem.l2 * dot(weights, weights)) / 2;
+    let gap = problem.l2 * this.imbalance ** 2 * BIAS_SQUARED;
+    for (let row = 0; row < scores.length; row++) {
+      scores[row] += this.intercept;
+      const margin = problem.signs[row] * scores[row];
+      const weight = problem.l2 * this.largest(row);
+      objective += weight * logLoss(margin);
+      gap += gaps[row] = weight * gapOf(doubts[row], margin);
+    }
+    return { gaps, gap, objective };
+  }
+}
+
+/** `start` are earlier weights, which say what rows to begin with. An iteration is a pass over the rows that matter. */
+export async function solveDual(
+  problem: Problem,
+  stopping: Stopping & { seed: number },
+  start?: Linear,
+): Promise<Solution> {
+  const { design, signs } = problem;
+  const descent = new Descent(problem);
+  const { weights, doubts, scores } = descent;
+  const random = randomNumbers(stopping.seed);
+  const all = new Int32Array(design.rows).map((_, row) => row);
+  if (start) await design.multiply(start.weights, scores);
+  let rows: Int32Array = all.filter((row) => signs[row] * (scores[row] + (start?.intercept ?? 0)) < SETTLED_MARGIN);
+  let [iterations, enough, floor] = [0, 0, FIRST_FLOOR];
+  for (;;) {
+    for (
+      let pass = 0, gap = Number.POSITIVE_INFINITY;
+      pass < (enough ? PASSES_A_ROUND : 2) && gap > enough / 2;
+      pass++
+    ) {
+      if (iterations === stopping.iterations) break;
+      shuffle(rows, random);
+      ({ kept: rows, gap } = descent.pass(rows, floor));
+      descent.recentre();
+      iterations++;
+      stopping.onIteration?.(iterations);
+    }
+    const { gaps, gap, objective } = await descent.check();
+    enough = stopping.tolerance * objective;
+    if (!(gap > enough) || iterations === stopping.iterations) {
+      const coefficients = doubts.map((doubt, row) => signs[row] * doubt * descent.largest(row));
+      const outcome = gap <= enough ? "converged" : gap > enough ? "stopped" : "diverged";
+      return { weights, intercept: descent.intercept, iterations, outcome, byRow: { coefficients, scores } };
+    }
+    floor = floorFor(gaps, enough / 4);
+    rows = all.filter((row) => descent.matters(row, gaps[row], floor));
+  }
+}
