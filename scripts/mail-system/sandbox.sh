@@ -1,10 +1,10 @@
 #!/bin/sh
-# sandbox.sh SCRATCH PACKAGE DEBS NODE, as process 1 of new namespaces: see system.ts.
+# sandbox.sh SCRATCH PACKAGE DEBS NODE BASE, as process 1 of new namespaces: see system.ts.
 # Makes a Debian mail server as it is before spamml: Postfix delivers to Dovecot for alice and bob (password "test").
-# Its files are a throwaway layer over the machine's, and it has no network but its own loopback.
+# Its files are a throwaway layer over BASE, a Debian system, and it has no network but its own loopback.
 set -eu
 [ $$ = 1 ] || { echo "this must run in namespaces of its own" >&2; exit 2; }
-scratch=$1 package=$2 debs=$3 node=$4
+scratch=$1 package=$2 debs=$3 node=$4 base=$5
 here=$(dirname "$0")
 root=$scratch/root
 umask 022
@@ -13,7 +13,7 @@ exec 3>&1 >&2
 
 mount -t tmpfs tmpfs "$scratch"
 mkdir "$root" "$scratch/upper" "$scratch/work"
-mount -t overlay -o "lowerdir=/,upperdir=$scratch/upper,workdir=$scratch/work" overlay "$root"
+mount -t overlay -o "lowerdir=$base,upperdir=$scratch/upper,workdir=$scratch/work" overlay "$root"
 for folder in dev run home tmp srv var/log var/mail var/spool/postfix var/lib/postfix var/lib/spamml etc/postfix etc/dovecot usr/local; do
   mkdir -p "$root/$folder"
   mount -t tmpfs -o mode=755 tmpfs "$root/$folder"
@@ -55,7 +55,8 @@ chgrp postdrop /usr/sbin/postdrop /usr/sbin/postqueue
 chmod 2555 /usr/sbin/postdrop /usr/sbin/postqueue
 cp /usr/share/postfix/master.cf.dist /etc/postfix/master.cf
 cp /usr/share/postfix/dynamicmaps.cf /etc/postfix/
-cat /usr/share/postfix/main.cf.debian - >/etc/postfix/main.cf <<END
+cp /usr/share/postfix/main.cf.debian /etc/postfix/main.cf
+xargs -d '\n' postconf -e <<END
 myhostname = mail.example.test
 mydestination = example.test
 recipient_delimiter = +
@@ -73,19 +74,33 @@ END
 
 cp -r /usr/share/dovecot/dovecot.conf /usr/share/dovecot/conf.d /etc/dovecot/
 echo 'ssl = no' >/etc/dovecot/conf.d/10-ssl.conf
-echo 'auth_username_format = %Ln
+case $(dovecot --version) in
+  2.3.*)
+    store='mail_location = maildir:~/Maildir'
+    echo 'auth_username_format = %Ln
 passdb {
   driver = static
   args = password=test
 }
 userdb {
   driver = passwd
-}' >/etc/dovecot/conf.d/10-auth.conf
+}' ;;
+  *)
+    store='mail_driver = maildir
+mail_path = ~/Maildir
+mail_inbox_path = ~/Maildir'
+    echo 'auth_username_format = %{user | username | lower}
+passdb static {
+  password = test
+}
+userdb passwd {
+}' ;;
+esac >/etc/dovecot/conf.d/10-auth.conf
 cat >/etc/dovecot/conf.d/80-site.conf <<END
 protocols = imap lmtp
 listen = 127.0.0.1
 log_path = /var/log/dovecot.log
-mail_location = maildir:~/Maildir
+$store
 namespace inbox {
   # A bin that only its flag gives away.
   mailbox Roskakori {

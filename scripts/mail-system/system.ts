@@ -33,11 +33,14 @@ function commandsUnder(heading: string, root: string): string {
   return blocks.join("");
 }
 
-/** It takes root. `root` is the built package, and `debs` a folder with Debian's package of Postfix in it. */
-export async function startMailSystem(root: string, debs: string): Promise<MailSystem> {
+/**
+ * It takes root. `root` is the built package, `debs` a folder with Debian's package of Postfix in it, and `base` the
+ * Debian system whose Dovecot is run.
+ */
+export async function startMailSystem(root: string, debs: string, base = "/"): Promise<MailSystem> {
   const scratch = mkdtempSync(join(tmpdir(), "spamml-mail-"));
   const isolation = ["--mount", "--net", "--uts", "--ipc", "--pid", "--kill-child"];
-  const script = ["sh", join(root, "scripts/mail-system/sandbox.sh"), scratch, root, debs, process.execPath];
+  const script = ["sh", join(root, "scripts/mail-system/sandbox.sh"), scratch, root, debs, process.execPath, base];
   const sandbox = spawn("unshare", [...isolation, ...script], { env });
   const complaints = text(sandbox.stderr);
   const ended = once(sandbox, "close").then(() => rmdirSync(scratch));

@@ -14,7 +14,7 @@ export const hasMailSystem = isPossible && ["dovecot", "sievec", "spamc", "curl"
 export function mailSystem(...headings) {
   const system = {} as MailSystem;
   beforeAll(async () => {
-    Object.assign(system, await startMailSystem(ROOT, debs));
+    Object.assign(system, await startMailSystem(ROOT, debs, process.env.SPAMML_DEBIAN));
     for (const kind of ["spam", "normal"])
       await system.sh(`mkdir -p /srv/training; cat >/srv/training/${kind}`, lines(texts(kind, 150)));
     for (const heading of headings) await system.follow(heading);
