@@ -1,5 +1,5 @@
 // A real Dovecot on loopback, for the tests and the benchmark. It needs no privileges, and keeps to a scratch folder.
-import { execFileSync, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
@@ -28,7 +28,7 @@ export interface Dovecot {
   stop(): Promise<void>;
 }
 
-async function freePorts(count: number): Promise<number[]> {
+export async function freePorts(count: number): Promise<number[]> {
   const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
   await Promise.all(servers.map((server) => once(server, "listening")));
   const ports = servers.map((server) => (server.address() as AddressInfo).port);
@@ -46,8 +46,8 @@ function makeCertificates(home: string): void {
     execFileSync("openssl", `${request} ${words}`.split(" "), { cwd: home, stdio: "pipe" });
 }
 
-/** Dovecot will not handle mail as root. */
-function owner(): { user: string; group: string } {
+/** A server will not handle mail as root. */
+export function owner(): { user: string; group: string } {
   const user = userInfo().uid === 0 ? "nobody" : userInfo().username;
   return { user, group: execFileSync("id", ["-gn", user], { encoding: "utf8" }).trim() };
 }
@@ -110,6 +110,13 @@ async function isListening(port: number): Promise<boolean> {
     .finally(() => socket.destroy());
 }
 
+export async function untilListening(port: number, server: ChildProcess, otherwise: string): Promise<void> {
+  while (!(await isListening(port))) {
+    if (server.exitCode !== null) throw new Error(otherwise);
+    await sleep(30);
+  }
+}
+
 export async function startDovecot(settings: DovecotSettings = {}): Promise<Dovecot> {
   const home = mkdtempSync(join(tmpdir(), "spamml-dovecot-"));
   const [port, tlsPort] = await freePorts(2);
@@ -126,10 +133,7 @@ export async function startDovecot(settings: DovecotSettings = {}): Promise<Dove
     stdio: ["ignore", "ignore", "inherit"],
   });
   const exited = once(server, "exit");
-  while (!(await isListening(port))) {
-    if (server.exitCode !== null) throw new Error("Dovecot did not start; this configuration is for its version 2.3");
-    await sleep(30);
-  }
+  await untilListening(port, server, "Dovecot did not start; this configuration is for its version 2.3");
   return {
     port,
     tlsPort,

@@ -3,11 +3,14 @@ import { readdirSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { ImapFlow } from "imapflow";
-import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { afterAll, beforeAll, describe, onTestFinished } from "vitest";
+import { cyrusPackages, startCyrus } from "../scripts/cyrus";
 import { PASSWORD, startDovecot } from "../scripts/dovecot";
 import { jsonLines, mail, program } from "./helpers";
 
 export const hasDovecot = ["dovecot", "openssl"].every(program);
+export const hasCyrus = cyrusPackages() !== undefined;
+if (!hasCyrus && process.env.SPAMML_NO_SKIPS) throw new Error("SPAMML_DEBS has no Cyrus, and no test may be skipped");
 export const LOGIN = { SPAMML_IMAP_PASSWORD: PASSWORD };
 
 export const specialUses = (uses) =>
@@ -19,14 +22,14 @@ let serial = 0;
 
 export const letter = (subject, body) => mail(body, subject, `Message-ID: <${++serial}@example.org>\n`);
 
-/** A new account, and its owner's mail program. */
-async function newAccount(server, folders) {
-  const user = `me${++serial}@example.org`;
+/** A mail program. */
+export async function logIn({ port }, user) {
+  const auth = { user, pass: PASSWORD };
   const client = new ImapFlow({
     host: "127.0.0.1",
-    port: server.port,
+    port,
     doSTARTTLS: false,
-    auth: { user, pass: PASSWORD },
+    auth,
     logger: false,
     disableAutoIdle: true,
   });
@@ -34,6 +37,13 @@ async function newAccount(server, folders) {
   onTestFinished(() => client.close());
   // The owner may use what the server has, even where it does not tell spamml.
   for (const extension of ["MOVE", "UIDPLUS"]) client.capabilities.set(extension, true);
+  return client;
+}
+
+/** A new account, and its owner's mail program. */
+async function newAccount(server, folders) {
+  const user = `me${++serial}@example.org`;
+  const client = await logIn(server, user);
   for (const folder of folders) await client.mailboxCreate(folder);
   const mails = async (folder) => {
     await client.mailboxOpen(folder, { readOnly: true });
@@ -56,7 +66,8 @@ async function newAccount(server, folders) {
     tlsUrl: `imaps://${user}@localhost:${server.tlsPort}`,
     mails,
     subjects: async (folder) => (await mails(folder)).map(({ subject }) => subject).sort(),
-    add: (folder, text, flags = [], date?) => client.append(folder, text, flags, date),
+    add: (folder, text, flags = [], date?) =>
+      client.append(folder, server.maildir ? text : String(text).replace(/\r?\n/g, "\r\n"), flags, date),
     move: (from, subject, to) => inFolder(from, () => client.messageMove({ subject }, to)),
     copy: (from, subject, to) => inFolder(from, () => client.messageCopy({ subject }, to)),
     mark: (folder, subject, flag) => inFolder(folder, () => client.messageFlagsAdd({ subject }, [flag])),
@@ -72,14 +83,31 @@ async function newAccount(server, folders) {
   };
 }
 
-/** A Dovecot for the tests of the file or group that calls this. */
-export function dovecot(settings = {}) {
+function forTheseTests(start) {
   const handle = { server: undefined, account: (folders = []) => newAccount(handle.server, folders) };
   beforeAll(async () => {
-    handle.server = await startDovecot(settings);
+    handle.server = await start();
   });
   afterAll(() => handle.server?.stop());
   return handle;
+}
+
+/** A server for the tests of the file or group that calls this. */
+export const dovecot = (settings = {}) => forTheseTests(() => startDovecot(settings));
+export const cyrus = (extra = "") => forTheseTests(() => startCyrus(extra));
+
+/** Runs a group of tests on each server, with Junk and Trash. `extensions` are all that it offers of IDLE, MOVE and UIDPLUS. */
+export function onEachServer(title, group, extensions = "IDLE MOVE UIDPLUS") {
+  const lacking = ["IDLE", "MOVE", "UIDPLUS"].filter((name) => !extensions.includes(name));
+  const capabilities = lacking.length > 0 ? `imap_capability = IMAP4rev1 ${extensions}` : "";
+  describe.skipIf(!hasDovecot)(`${title}, on Dovecot`, () =>
+    group(dovecot({ extra: specialUses({ Junk: "Junk", Trash: "Trash" }) + capabilities })),
+  );
+  describe.skipIf(!hasCyrus)(`${title}, on Cyrus`, () =>
+    group(
+      cyrus(`imapidlepoll: ${lacking.includes("IDLE") ? 0 : 1}\nsuppress_capabilities: QRESYNC ${lacking.join(" ")}`),
+    ),
+  );
 }
 
 /**
@@ -108,7 +136,8 @@ export async function relay({ url }) {
       const command = String(data);
       through.commands.push(command);
       const tag = /^(\w+) [A-Z]/.exec(command)?.[1];
-      const fate = tag && (await through.meddle(command));
+      // Compressed traffic could not be read.
+      const fate = / COMPRESS /.test(command) ? "NO Not here" : tag && (await through.meddle(command));
       if (!fate) return void far.write(data);
       if (/^(?:OK|NO|BAD) /.test(fate)) return void near.write(`${tag} ${fate}\r\n`);
       isDeaf = true;
@@ -130,6 +159,10 @@ export async function relay({ url }) {
     onBreak: undefined,
     /** Rewrites what the server says. */
     edit: (text) => text,
+    /** The servers name the UIDs of copies even where they are set not to offer UIDPLUS. */
+    hideCopyUids() {
+      through.edit = (text) => text.replace(/\[COPYUID .*?\] /g, "");
+    },
     /** Meddles with the next command that matches. */
     at(pattern, meddle, times = 1) {
       let left = times;

@@ -1,18 +1,21 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { jsonLines, sample, workspace } from "../helpers";
-import { dovecot, hasDovecot, LOGIN, specialUses } from "../imap";
+import { jsonLines, ROOT, sample, workspace } from "../helpers";
+import { dovecot, hasDovecot, LOGIN, logIn, onEachServer, specialUses } from "../imap";
 import { actions, normal, spam, sweeping } from "./sweep-helpers";
 
-describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
-  const imap = dovecot({ hasTls: true, extra: specialUses({ Junk: "Junk", Trash: "Trash" }) });
-  const setUp = async (folders = []) => {
-    const account = await imap.account(folders);
-    return { account, ...sweeping(account.tlsUrl, "--ca-file", imap.server.caFile) };
-  };
+/** An account as spamml 1.0 left it after a sweep, and the state that it wrote. */
+const FIXTURE = join(ROOT, "test/fixtures/sweep-1");
 
+async function setUp(imap, folders = []) {
+  const account = await imap.account(folders);
+  return { account, ...sweeping(account.url) };
+}
+
+onEachServer("sweep", (imap) => {
   test("judges each mail once, and moves spam as it is", async () => {
-    const { account, sweep, finish, files, statePath, hasLearned } = await setUp();
+    const { account, sweep, finish, files, statePath, hasLearned } = await setUp(imap);
     await account.add("INBOX", spam("read before"), ["\\Seen"]);
     await account.add("INBOX", spam("lottery"), ["$Label1"], new Date("2024-03-04T05:06:07Z"));
     await account.add("INBOX", spam("flagged"), ["\\Flagged"]);
@@ -25,7 +28,12 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
     const { out } = await finish("--json");
     expect(out).toBe(dry.out);
     expect(actions(out)).toEqual(["moved lottery", "kept flagged", "kept answered", "kept minutes"]);
-    expect(jsonLines(out)[0]).toMatchObject({ source: `${account.tlsUrl}/INBOX:2`, from: "sender@example.org" });
+    expect(jsonLines(out)[0]).toMatchObject({
+      source: `${account.url}/INBOX:2`,
+      from: "sender@example.org",
+      time: "2024-03-04T05:06:07.000Z",
+      messageId: /<.*>/.exec(before[1].text)[0],
+    });
     expect([await account.mails("Junk"), await account.mails("INBOX")]).toEqual([[before[1]], before.toSpliced(1, 1)]);
 
     await account.add("INBOX", spam("=?utf-8?q?caf=C3=A9_=1B[2J?="), ["\\Seen"]);
@@ -34,12 +42,12 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
     );
     expect(await sweep()).toEqual([]);
     expect(hasLearned()).toBe(false);
-    expect(readFileSync(statePath(), "utf8")).toMatch(/^spamml-sweep 1 /);
+    expect(readFileSync(statePath(), "utf8")).toMatch(/^spamml-sweep 2 /);
     expect(readFileSync(statePath(), "utf8")).not.toMatch(/lottery|minutes|example|casino|horse/);
   });
 
   test("learns what the owner moves, and never moves a rescued mail again", async () => {
-    const { account, sweep, finish, files, statePath, json } = await setUp(["Receipts"]);
+    const { account, sweep, finish, files, statePath, json } = await setUp(imap, ["Receipts"]);
     const [missed, wanted] = [normal("missed"), spam("wanted")];
     await account.add("INBOX", normal("old"), ["\\Seen"]);
     for (const text of [missed, wanted, spam("receipt")]) await account.add("INBOX", text);
@@ -65,7 +73,7 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
   });
 
   test("learns nothing from the provider's filter, or from emptying Junk", async () => {
-    const { account, sweep, hasLearned } = await setUp(["Deleted stuff"]);
+    const { account, sweep, hasLearned } = await setUp(imap, ["Deleted stuff"]);
     const twice = spam("twice");
     await account.add("Junk", normal("was there"));
     await account.add("INBOX", twice, [], new Date("2025-01-01"));
@@ -80,22 +88,66 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
     expect(hasLearned()).toBe(false);
   });
 
-  test("learns from moves that it did not see begin, and from moves made by copying", async () => {
-    const { account, sweep } = await setUp(["Lists"]);
+  test("learns from a move out of another folder, and from one made by copying", async () => {
+    const { account, sweep } = await setUp(imap, ["Lists"]);
     await account.add("Lists", normal("archived"), [], new Date("2025-01-01"));
-    await account.add("Junk", spam("copied"));
+    for (const subject of ["copied", "doubled"]) await account.add("Junk", spam(subject));
     await sweep();
-    await account.add("INBOX", normal("quick"));
-    await account.move("INBOX", "quick", "Junk");
-    await account.copy("Junk", "copied", "INBOX");
-    expect(await sweep()).toEqual(["learned-spam quick"]);
     await account.move("Lists", "archived", "Junk");
+    for (const subject of ["copied", "doubled"]) await account.copy("Junk", subject, "INBOX");
     await account.mark("Junk", "copied", "\\Deleted");
-    expect(await sweep()).toEqual(["learned-spam archived", "learned-normal copied"]);
+    expect(await sweep()).toEqual(["learned-spam archived", "learned-normal copied", "kept doubled"]);
+  });
+
+  test("the second of two copies that came in one second is judged, and is no rescue", async () => {
+    const { account, sweep, hasLearned } = await setUp(imap);
+    const [aliased, same, date] = [spam("aliased"), spam("same"), new Date(Date.now() + 60_000)];
+    for (const text of [`Delivered-To: one@example.org\n${aliased}`, same]) await account.add("INBOX", text, [], date);
+    await sweep();
+    await account.remove("Junk", "aliased");
+    for (const text of [`Delivered-To: two@example.org\n${aliased}`, same]) await account.add("INBOX", text, [], date);
+    expect(await sweep()).toEqual(["moved aliased", "moved same"]);
+    await account.empty("Junk");
+    expect([await sweep(), hasLearned()]).toEqual([[], false]);
+  });
+
+  test("what the provider files is not the owner's doing, though as many mails have left another folder", async () => {
+    const { account, sweep, hasLearned } = await setUp(imap, ["Archive"]);
+    await account.add("Archive", normal("old"));
+    await sweep();
+    await account.add("INBOX", normal("unseen"));
+    await account.remove("INBOX", "unseen");
+    await account.remove("Archive", "old");
+    await account.add("Junk", normal("filed"), ["$Junk"], new Date("2025-01-01"));
+    expect([await sweep(), hasLearned()]).toEqual([[], false]);
+  });
+
+  test("a move from Junk is a rescue only if the folder is for wanted mail", async () => {
+    const folders = ["Unwanted", "Zoo", "Attic", "Choir"];
+    const { account, sweep } = await setUp(imap, folders);
+    await account.add("Zoo", spam("kept for fun"));
+    await account.add("Choir", normal("rehearsal"));
+    for (const folder of folders) await account.add("INBOX", spam(folder));
+    await sweep();
+    for (const folder of folders) await account.move("Junk", folder, folder);
+    expect(await sweep()).toEqual(["learned-normal Choir"]);
+  });
+
+  test("a keyword that the owner sets is a correction, and one that is left over from before a move is none", async () => {
+    const { account, sweep } = await setUp(imap);
+    for (const text of [normal("missed"), spam("wanted"), normal("fine")]) await account.add("INBOX", text);
+    await account.add("INBOX", spam("vouched for"), ["$NotJunk"]);
+    await account.add("Junk", spam("stale"), ["$Junk"]);
+    expect(await sweep()).toEqual(["kept missed", "moved wanted", "kept fine", "kept vouched for"]);
+    await account.mark("INBOX", "missed", "$Junk");
+    await account.mark("Junk", "wanted", "$NotJunk");
+    await account.move("Junk", "stale", "INBOX");
+    expect((await sweep()).sort()).toEqual(["learned-normal stale", "learned-normal wanted", "learned-spam missed"]);
+    expect(await sweep()).toEqual([]);
   });
 
   test("--undo puts back the last run's mail, for good and with no correction", async () => {
-    const { account, sweep, finish, hasLearned } = await setUp();
+    const { account, sweep, finish, hasLearned } = await setUp(imap);
     await account.add("INBOX", spam("earlier"));
     await sweep();
     await account.add("INBOX", spam("later"), ["$Label1"], new Date("2024-03-04"));
@@ -107,24 +159,8 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
     expect((await finish("--undo")).out).toBe("There is nothing to put back.\n");
   });
 
-  test("a new UIDVALIDITY, or a damaged state, teaches nothing", async () => {
-    const { account, finish, statePath, hasLearned, start } = await setUp();
-    for (const text of [spam("one"), spam("restored"), normal("two")]) await account.add("INBOX", text);
-    await finish();
-    await account.move("Junk", "restored", "INBOX");
-    await account.add("INBOX", spam("three"));
-    await account.renumber();
-    const renumbered = await finish("--json");
-    expect([actions(renumbered.out), renumbered.err]).toEqual([["moved three"], expect.stringContaining("are new")]);
-    writeFileSync(statePath(), readFileSync(statePath(), "utf8").slice(0, 200));
-    expect((await finish()).err).toContain("state is damaged");
-    expect(hasLearned()).toBe(false);
-    writeFileSync(statePath(), "spamml-sweep 2\n");
-    expect(await start().done).toMatchObject({ status: 2, err: expect.stringContaining("newer format version") });
-  });
-
   test("--since leaves older mail alone", async () => {
-    const { account, sweep } = await setUp();
+    const { account, sweep } = await setUp(imap);
     await account.add("INBOX", spam("old"), [], new Date("2020-01-01"));
     await account.add("INBOX", spam("new"));
     expect(await sweep("--since", "1y")).toEqual(["moved new"]);
@@ -139,7 +175,7 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
   });
 
   test("--watch hears of mail and of moves by IDLE, lets --undo in, and ends on a signal", async () => {
-    const { account, start, sweep } = await setUp();
+    const { account, start, sweep } = await setUp(imap);
     const { child, heard, done } = start("--watch", "--json", "--poll", "100");
     await expect.poll(() => heard.err, { timeout: 20_000 }).toContain("with IDLE");
     for (const text of [spam("one"), normal("two")]) await account.add("INBOX", text);
@@ -149,5 +185,58 @@ describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
     await expect.poll(() => actions(heard.out).slice(2), { timeout: 20_000 }).toEqual(["learned-spam two"]);
     child.kill("SIGTERM");
     expect((await done).status).toBe(0);
+  });
+});
+
+describe.skipIf(!hasDovecot)("sweep, over TLS", () => {
+  const imap = dovecot({ hasTls: true, extra: specialUses({ Junk: "Junk" }) });
+  const overTls = async () => {
+    const account = await imap.account();
+    return { account, ...sweeping(account.tlsUrl, "--ca-file", imap.server.caFile) };
+  };
+
+  test("a new UIDVALIDITY, or a damaged state, teaches nothing", async () => {
+    const { account, finish, statePath, hasLearned, start } = await overTls();
+    for (const text of [spam("one"), spam("restored"), normal("two")]) await account.add("INBOX", text);
+    await finish();
+    await account.move("Junk", "restored", "INBOX");
+    await account.add("INBOX", spam("three"));
+    await account.renumber();
+    const renumbered = await finish("--json");
+    expect([actions(renumbered.out), renumbered.err]).toEqual([["moved three"], expect.stringContaining("are new")]);
+    writeFileSync(statePath(), readFileSync(statePath(), "utf8").slice(0, 200));
+    expect((await finish()).err).toContain("state is damaged");
+    expect(hasLearned()).toBe(false);
+    writeFileSync(statePath(), "spamml-sweep 3\n");
+    expect(await start().done).toMatchObject({ status: 2, err: expect.stringContaining("newer format version") });
+  });
+
+  test("a state of version 1 goes on where it left off", async () => {
+    const account = await imap.account();
+    const { url, user, client } = account;
+    const { sweep, write, statePath } = sweeping(url);
+    await sweep();
+    await client.logout();
+    const root = imap.server.maildir(user);
+    rmSync(root, { recursive: true });
+    cpSync(join(FIXTURE, "Maildir"), root, { recursive: true });
+    for (const folder of [root, `${root}/.Junk`, `${root}/.Archive`]) {
+      for (const part of ["cur", "new", "tmp"]) mkdirSync(join(folder, part), { recursive: true });
+      for (const name of readdirSync(join(folder, "new"))) utimesSync(join(folder, "new", name), 1.7e9, 1.7e9);
+    }
+    imap.server.adopt(user);
+    write({ [basename(statePath())]: readFileSync(join(FIXTURE, "state")) });
+    const owner = await logIn(imap.server, user);
+    for (const [from, subject, to] of [
+      ["Junk", "rescued", "Archive"],
+      ["INBOX", "missed", "Junk"],
+    ]) {
+      await owner.mailboxOpen(from);
+      await owner.messageMove({ subject }, to);
+    }
+    await owner.append("INBOX", spam("new"));
+    expect(await sweep("--undo")).toEqual(["restored undone"]);
+    expect(await sweep()).toEqual(["learned-spam missed", "learned-normal rescued", expect.stringMatching(/ new$/)]);
+    expect(await sweep()).toEqual([]);
   });
 });

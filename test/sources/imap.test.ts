@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { PASSWORD } from "../../scripts/dovecot";
 import { folderUrl, parseImapUrl } from "../../src/sources/imap/url";
 import { BIN, jsonLines, program, texts, workspace } from "../helpers";
-import { dovecot, hasDovecot, LOGIN, launch, letter, relay, specialUses } from "../imap";
+import { cyrus, dovecot, hasCyrus, hasDovecot, LOGIN, launch, letter, relay, specialUses } from "../imap";
 
 const space = workspace({ secret: `${PASSWORD}\nurl: a note below the password\n` });
 const words = (url, more = [], env = LOGIN) => space.ok(["preprocess", "--language", "none", url, ...more], "", env);
@@ -97,6 +97,8 @@ describe.skipIf(!hasDovecot)("a server with TLS and special-use folders", () => 
       "new agenda\n",
     );
     expect(space.ok(["learn", "--normal", url, "-m", "learned.json"], "", LOGIN).out).toContain("Learned 2 messages");
+    expect(words(sources[1]).out).toBe("new agenda\n");
+    refusesInOneLine(["preprocess", sources[1].replace(/2$/, "3")], /:3: there is no such mail/);
     refusesInOneLine(["preprocess", `${account.url}/Nope`], /no folder "Nope"; name one of .*INBOX.*Почта\.重要/);
   });
 
@@ -204,5 +206,24 @@ describe.skipIf(!hasDovecot)("a server with neither", () => {
     const { url } = await imap.account();
     await imap.server.stop();
     refusesInOneLine(["preprocess", url], /cannot be reached \(the connection was refused\)/);
+  });
+});
+
+describe.skipIf(!hasCyrus)("a server that keeps a user's folders under INBOX", () => {
+  const imap = cyrus("altnamespace: no\nunixhierarchysep: no");
+
+  test("a shared folder can be named, and is never taken for the user's own", async () => {
+    const [account, other] = [await imap.account(["Work"]), await imap.account()];
+    await fill(account, { INBOX: ["normal", 4], Junk: ["spam", 3] });
+    await other.add("Junk", letter("shared", "news"));
+    await other.client
+      .exec(
+        "SETACL",
+        ["INBOX.Junk", "anyone", "lrs"].map((value) => ({ type: "ATOM", value })),
+      )
+      .then(({ next }) => next());
+    expect(words(`${account.url}/user/${other.user.split("@")[0]}/Junk`).out).toBe("shared news\n");
+    const { out } = space.ok(["train", account.url, "--json", "-m", "cyrus.json"], "", LOGIN);
+    expect(JSON.parse(out)).toMatchObject({ spam: 3, normal: 4 });
   });
 });

@@ -75,8 +75,18 @@ export async function run([url]: string[], flags: Flags): Promise<undefined> {
   const model = sweepModel(flags, account);
   const connect = connector(account, options);
   const stop = new AbortController();
-  const counts: Counts = { moved: 0, kept: 0, "learned-spam": 0, "learned-normal": 0, restored: 0 };
+  const counts: Counts = {
+    moved: 0,
+    kept: 0,
+    "learned-spam": 0,
+    "learned-normal": 0,
+    restored: 0,
+    "set-aside": 0,
+    confirmed: 0,
+  };
   const sweeper = new Sweeper(account, model, {
+    folders: ["INBOX"],
+    includesRead: false,
     junk: options.junk,
     since: options.since,
     isDryRun: flags.dryRun === true,
@@ -85,16 +95,21 @@ export async function run([url]: string[], flags: Flags): Promise<undefined> {
     progress: terminalProgress(),
     report(outcome) {
       counts[outcome.action]++;
-      show(outcome, flags);
+      if (outcome.action !== "confirmed") show(outcome, flags);
     },
   });
   if (flags.dryRun) notify("This is a dry run: nothing is moved, learned or remembered.");
   if (flags.watch) {
     for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => stop.abort());
-    await watch(connect, sweeper, { pollMs: 1000 * (flags.poll ?? DEFAULT_POLL_SECONDS), signal: stop.signal, notify });
+    await watch(connect, sweeper, {
+      sweepsOtherFolders: false,
+      pollMs: 1000 * (flags.poll ?? DEFAULT_POLL_SECONDS),
+      signal: stop.signal,
+      notify,
+    });
   } else {
     const session = await connect();
-    await (flags.undo ? sweeper.undo(session) : sweeper.sweep(session)).finally(() => session.end());
+    await (flags.undo ? sweeper.undo(session, []) : sweeper.sweep(session)).finally(() => session.end());
   }
   endProgress();
   if (!flags.json) print(summary(counts, flags));

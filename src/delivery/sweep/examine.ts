@@ -2,48 +2,75 @@ import { fieldValue } from "../../message/header-block";
 import { decodeHeaderText } from "../../message/header-text";
 import type { Message } from "../../message/message";
 import { download, inBatches, listMails, NOT_SENT } from "../../sources/imap/download";
-import type { Opened } from "../../sources/imap/session";
 import { mailSource } from "../../sources/imap/url";
 import { parseEntry } from "../../sources/messages";
+import { receivedAt } from "./keys";
 import type { Outcome, Pass } from "./pass";
+import { type Folder, type Mail, now } from "./state";
 
 /** A mail that has been downloaded and judged. */
 export interface Examined {
   uid: number;
+  mail: Mail;
   flags: Set<string>;
-  /** Undefined if it is past a limit. */
+  /** Undefined if it is empty, or past a limit. */
   message: Message | undefined;
   facts: Omit<Outcome, "action">;
 }
 
 const MAX_SHOWN = 300;
+const LONGEST_WAIT_SECONDS = 3600;
 
-/** Gives these mails of a folder a batch at a time, less those that have gone since. */
-export async function* examine(pass: Pass, folder: Opened, uids: number[]): AsyncGenerator<Examined[]> {
+/** Gives a function that names a mail at which the server fails, once, and leaves it for longer and longer. */
+export function postponer({ session, settings }: Pass, folder: Folder): (uid: number, reason?: string) => void {
+  return (uid, reason = NOT_SENT) => {
+    const mail = folder.mails.get(uid);
+    if (!mail) return;
+    const failures = mail.retry?.failures ?? 0;
+    if (failures === 0) settings.notify(`Skipped ${mailSource(session.account, folder.path, uid)}: ${reason}.`);
+    mail.retry = { failures: failures + 1, at: now() + Math.min(LONGEST_WAIT_SECONDS, 60 * (4 ** failures - 1)) };
+  };
+}
+
+function envelopeOf(message: Message): Pick<Outcome, "from" | "subject" | "messageId"> {
+  const field = (name: string): string =>
+    decodeHeaderText(fieldValue(message.headers, name), "utf-8").trim().slice(0, MAX_SHOWN);
+  return { messageId: field("message-id"), from: field("from"), subject: message.subject.slice(0, MAX_SHOWN) };
+}
+
+/** Gives these mails of a folder a batch at a time, less those that the server does not send. */
+export async function* examine(pass: Pass, folder: Folder, uids: number[]): AsyncGenerator<Examined[]> {
   const { session, model, settings } = pass;
   if (uids.length === 0) return;
-  const batches = inBatches(await listMails(session, folder, uids));
+  const postpone = postponer(pass, folder);
+  const batches = inBatches(await listMails(session, folder, uids, postpone));
   for (const [at, batch] of batches.entries()) {
     settings.signal?.throwIfAborted();
     if (at > 0) settings.progress?.("Reading", at, batches.length);
-    const entries = await download(session, folder, batch);
+    const entries = await download(session, folder, batch, postpone);
     const examined: Examined[] = [];
     for (const { uid, flags } of batch) {
-      const entry = entries.get(uid);
-      const source = mailSource(session.account, folder.path, uid);
-      if (!entry) {
-        settings.notify(`Skipped ${source}: ${NOT_SENT}.`);
-        continue;
-      }
+      const [entry, mail] = [entries.get(uid), folder.mails.get(uid)];
+      if (!entry || !mail) continue;
+      const known = { source: entry.source, time: new Date(1000 * receivedAt(mail.key)).toISOString() };
       const message = await parseEntry(entry);
       if (typeof message === "string") {
-        settings.notify(`Skipped ${source}: ${message}.`);
-        examined.push({ uid, flags, message: undefined, facts: { source, from: "", subject: "" } });
-        continue;
-      }
-      const from = decodeHeaderText(fieldValue(message.headers, "from"), "utf-8").trim().slice(0, MAX_SHOWN);
-      const facts = { source, from, subject: message.subject.slice(0, MAX_SHOWN), ...model.judge(message) };
-      examined.push({ uid, flags, message, facts });
+        settings.notify(`Skipped ${entry.source}: ${message}.`);
+        examined.push({
+          uid,
+          mail,
+          flags,
+          message: undefined,
+          facts: { ...known, messageId: "", from: "", subject: "" },
+        });
+      } else
+        examined.push({
+          uid,
+          mail,
+          flags,
+          message,
+          facts: { ...known, ...envelopeOf(message), ...model.judge(message) },
+        });
     }
     yield examined;
   }

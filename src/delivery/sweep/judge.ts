@@ -1,56 +1,90 @@
+import { RefusedError } from "../../sources/imap/failure";
+import { marksOf } from "../../sources/imap/marks";
+import { uidSet } from "../../sources/imap/session";
 import { type Examined, examine } from "./examine";
 import { headerHash, receivedAt } from "./keys";
 import { moveMails } from "./moves";
-import type { Pass } from "./pass";
-import { keysIn, uidsIn } from "./survey";
+import type { Action, Pass } from "./pass";
+import { type Folder, markDone, uidsToDo, whereabouts } from "./state";
 
-/** Judges the inbox's mails that have no home yet, and moves the spam. */
-export async function judgeNewMail(pass: Pass): Promise<void> {
-  const { state, settings } = pass;
-  const { homes, inbox } = state;
-  const inJunk = keysIn(state, "junk");
-  const keep = (key: string): unknown =>
-    homes.set(key, inJunk.has(key) || homes.get(key) === "junk" ? "unclear" : "inbox");
-  const earliest = settings.since ? Date.parse(settings.since) / 1000 : Number.NEGATIVE_INFINITY;
-  for (const key of inbox.keys.values()) if (!homes.has(key) && receivedAt(key) < earliest) keep(key);
-  const departed = new Set([...homes].filter(([, home]) => home === "departed").map(([key]) => headerHash(key)));
-  const mayMove = ({ uid, flags, facts }: Examined): boolean => {
+const DAY_SECONDS = 86_400;
+
+/** Gives a test of whether the owner has had a hand in a mail, which then stays where it is. */
+function ownersHand({ state, lastLookedAt }: Pass): (examined: Examined) => boolean {
+  const present = whereabouts(state);
+  const junked = [...state.homes].filter(([, home]) => home === "junk").map(([key]) => key);
+  const departed = new Set(junked.filter((key) => !present.has(key)).map(headerHash));
+  return ({ mail: { key, todo }, flags }) => {
+    if (todo === "spare" || marksOf(flags).some((mark) => mark !== "spam")) return true;
+    if (!flags.has("\\Seen") || todo === "passed") return false;
     // A program that moves mail by uploading it anew gives a rescued mail a new date, and so a new key.
-    const looksRescued = flags.has("\\Seen") && departed.has(headerHash(inbox.keys.get(uid) ?? ""));
-    return facts.label === "spam" && !flags.has("\\Flagged") && !flags.has("\\Answered") && !looksRescued;
+    return departed.has(headerHash(key)) || state.homes.has(key) || receivedAt(key) < lastLookedAt - DAY_SECONDS;
   };
-  for await (const batch of examine(
-    pass,
-    inbox,
-    uidsIn(state, "inbox", (key) => !homes.has(key)),
-  )) {
-    const spam = batch.filter(mayMove).map(({ uid }) => uid);
-    const moved = await moveMails(pass, "junk", spam);
-    for (const { uid, facts } of batch) {
-      if (!spam.includes(uid)) keep(inbox.keys.get(uid) ?? "");
-      // What could not be moved after all is for the next pass.
-      if (!spam.includes(uid) || moved.includes(uid))
-        settings.report({ ...facts, action: moved.includes(uid) ? "moved" : "kept" });
+}
+
+async function addKeyword({ session, settings }: Pass, folder: Folder, uids: number[]): Promise<void> {
+  const { unsureKeyword: keyword, isDryRun } = settings;
+  if (keyword === undefined || isDryRun || uids.length === 0) return;
+  await session.reopen(folder, true);
+  await session
+    .run(`keep the keyword ${keyword} in ${folder.path}`, (client) =>
+      client.messageFlagsAdd(uidSet(uids), [keyword], { uid: true }),
+    )
+    .catch((error) => (error instanceof RefusedError ? settings.notify(`${error.message}.`) : Promise.reject(error)));
+}
+
+async function sortBatch(
+  pass: Pass,
+  folder: Folder,
+  batch: Examined[],
+  isOwners: (examined: Examined) => boolean,
+): Promise<void> {
+  const { state, settings, chart } = pass;
+  const labelled = (label: string): Examined[] => batch.filter((one) => one.facts.label === label && !isOwners(one));
+  const [spam, unsure] = [labelled("spam"), labelled("unsure")];
+  const send = async (mails: Examined[], side: Folder["side"], action: Action): Promise<void> => {
+    const to = state.folders.get([...chart.values()].find((one) => one.side === side)?.path ?? "");
+    const uids = mails.map(({ uid }) => uid);
+    // What is not moved after all is for the next pass.
+    for (const { uid, mail } of mails) {
+      mail.todo = "judge";
+      actions.delete(uid);
     }
-    pass.save();
+    for (const uid of to && !settings.isDryRun ? await moveMails(pass, folder, to, uids) : uids)
+      actions.set(uid, action);
+  };
+  const actions = new Map<number, Action>(batch.map(({ uid }) => [uid, "kept"]));
+  await addKeyword(
+    pass,
+    folder,
+    unsure.map(({ uid }) => uid),
+  );
+  await send(spam, "junk", "moved");
+  if (settings.unsureFolder !== undefined) await send(unsure, "unsure", "set-aside");
+  for (const examined of batch) {
+    const action = actions.get(examined.uid);
+    if (!action) continue;
+    markDone(folder, examined.uid);
+    pass.report(examined, action);
   }
 }
 
-/** Puts back what the last run moved. It is then at home in the inbox, so it is neither learned nor judged again. */
-export async function undoLastRun(pass: Pass): Promise<void> {
-  const { state, settings } = pass;
-  const keys = new Set(state.lastRun.keys);
-  for await (const batch of examine(
-    pass,
-    state.junk,
-    uidsIn(state, "junk", (key) => keys.has(key)),
-  )) {
-    const restored = await moveMails(
-      pass,
-      "inbox",
-      batch.map(({ uid }) => uid),
-    );
-    for (const { uid, facts } of batch) if (restored.includes(uid)) settings.report({ ...facts, action: "restored" });
-    pass.save();
+/** Judges the new mail of each folder that is swept, and moves the spam. */
+export async function judgeNewMail(pass: Pass): Promise<void> {
+  const { state, settings, chart } = pass;
+  const earliest = settings.since ? Date.parse(settings.since) / 1000 : Number.NEGATIVE_INFINITY;
+  const isOwners = ownersHand(pass);
+  for (const folder of [...state.folders.values()].filter(({ path }) => chart.get(path)?.isSwept)) {
+    const waiting = uidsToDo(folder, "judge", "spare", ...(settings.includesRead ? (["passed"] as const) : []));
+    const uids: number[] = [];
+    for (const uid of waiting) {
+      const mail = folder.mails.get(uid);
+      if (mail && receivedAt(mail.key) < earliest) mail.todo = "passed";
+      else uids.push(uid);
+    }
+    for await (const batch of examine(pass, folder, uids)) {
+      await sortBatch(pass, folder, batch, isOwners);
+      pass.save();
+    }
   }
 }

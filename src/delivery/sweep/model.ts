@@ -10,9 +10,17 @@ import type { Decision, Model } from "../../model/model";
 import { modelStamp, readModelFile, STARTER } from "../../model/store";
 import { decide, type Verdict } from "../../model/verdict";
 
+export interface Lesson {
+  message: Message;
+  isSpam: boolean;
+  /** Rather than a confirmation. */
+  isCorrection: boolean;
+}
+
 /** The model that a sweep judges with and corrects. It follows its file, which others may train or correct meanwhile. */
 export class SweepModel {
   private stamp = "";
+  private readonly unsaved: Correction[] = [];
   private classifier: Classifier;
 
   /** `name` is a path, or "starter". */
@@ -42,19 +50,21 @@ export class SweepModel {
     return isPardoned ? { ...verdict, label: "normal" } : verdict;
   }
 
-  correctionMaker(): (message: Message, isSpam: boolean) => Correction {
-    return correctionMaker(this.classifier.model.settings);
-  }
-
   /** A dry run learns in memory, so that its verdicts are those of a real one. */
-  async learn(corrections: Correction[], isDryRun: boolean): Promise<void> {
+  async learn(lessons: Lesson[], isDryRun: boolean): Promise<void> {
     const { model } = this.classifier;
+    const correctionFor = correctionMaker(model.settings);
+    const corrections = lessons
+      .filter(({ isCorrection }) => isCorrection)
+      .map(({ message, isSpam }) => correctionFor(message, isSpam));
+    if (corrections.length === 0) return;
     if (!isDryRun) {
       this.classifier = this.classifierOf((await learn(this.name, corrections, model)).model);
       return;
     }
     const journal = readJournal(journalPath(followLinks(this.name)));
-    for (const correction of corrections) applyCorrection(journal, correction);
+    this.unsaved.push(...corrections);
+    for (const correction of this.unsaved) applyCorrection(journal, correction);
     this.classifier = this.classifierOf(await withCorrections(model, journal.corrections.values()));
   }
 

@@ -1,16 +1,62 @@
+// The library reports some refusals as success, and a line can drop at any point. So a move counts, and an original is
+// removed, only once the server has named the copy's UID or the copy has been found.
+import { RefusedError } from "../../sources/imap/failure";
 import { uidSet } from "../../sources/imap/session";
-import { examine } from "./examine";
+import { examine, postponer } from "./examine";
 import { fetchKeys } from "./keys";
 import type { Action, Pass } from "./pass";
-import type { Box, Move } from "./state";
-import { keysIn, uidsIn } from "./survey";
+import { type Folder, type Move, markDone } from "./state";
 
-const OTHER: Record<Box, Box> = { inbox: "junk", junk: "inbox" };
-const ACTIONS: Record<Box, Action> = { junk: "moved", inbox: "restored" };
+/** The UID of each copy, by that of its original. */
+type Copies = Map<number, number>;
 
-/** Takes mails out of the open folder once they have been copied. */
-async function removeCopied({ session, settings }: Pass, path: string, uids: number[]): Promise<void> {
-  const [deed, set] = [`remove copied mail from ${path}`, uidSet(uids)];
+export const actionOfMove = ({ side }: Pick<Folder, "side">): Action =>
+  side === "junk" ? "moved" : side === "unsure" ? "set-aside" : "restored";
+
+/** The keys of a folder's mails from this UID on. */
+async function newcomers(pass: Pass, folder: Folder, floor: number): Promise<Map<number, string>> {
+  await pass.session.reopen(folder);
+  // "N:*" takes in the last mail even if its UID is below N.
+  const uids = (await pass.session.search({ uid: `${floor}:*`, deleted: false })).filter((uid) => uid >= floor);
+  return new Map(await fetchKeys(pass, folder, uids, () => {}));
+}
+
+async function bytesOf({ session }: Pass, folder: Folder, uid: number): Promise<Buffer | undefined> {
+  return (await session.fetch(folder, [uid], { query: { source: true }, needed: "source" }))[0]?.source;
+}
+
+/** Which of these mails the folder holds now. */
+async function among({ session }: Pass, folder: Folder, uids: number[], query = {}): Promise<number[]> {
+  if (uids.length === 0) return [];
+  await session.reopen(folder);
+  return session.search({ uid: uidSet(uids), ...query });
+}
+
+/** Where an original is left, its copy must be the same to the byte. */
+async function findCopies(pass: Pass, { mails, floor }: Move, from: Folder, to: Folder): Promise<Copies> {
+  const candidates = await newcomers(pass, to, floor);
+  const left = await among(
+    pass,
+    from,
+    mails.map(({ uid }) => uid),
+  );
+  const copies: Copies = new Map();
+  for (const { uid, key } of mails) {
+    const [copy] = [...candidates].find(([, other]) => other === key) ?? [];
+    if (copy === undefined) continue;
+    if (left.includes(uid)) {
+      const original = await bytesOf(pass, from, uid);
+      if (!original?.length || !(await bytesOf(pass, to, copy))?.equals(original)) continue;
+    }
+    candidates.delete(copy);
+    copies.set(uid, copy);
+  }
+  return copies;
+}
+
+async function removeCopied({ session, settings }: Pass, folder: Folder, uids: number[]): Promise<void> {
+  const [deed, set] = [`remove copied mail from ${folder.path}`, uidSet(uids)];
+  await session.reopen(folder, true);
   if (session.has("UIDPLUS")) {
     await session.run(deed, (client) => client.messageDelete(set, { uid: true }));
     return;
@@ -18,113 +64,98 @@ async function removeCopied({ session, settings }: Pass, path: string, uids: num
   // A plain EXPUNGE would also take whatever else is marked as deleted.
   await session.run(deed, (client) => client.messageFlagsAdd(set, ["\\Deleted"], { uid: true }));
   settings.notify(
-    `The server has neither MOVE nor UIDPLUS, so what was moved also stays in ${path}, marked as deleted.`,
+    `The server has neither MOVE nor UIDPLUS, so what was moved also stays in ${folder.path}, marked as deleted.`,
   );
 }
 
-/** The moves whose copies lie in the other folder, and are the same to the byte as any original that is left. */
-async function findCopied(pass: Pass, to: Box, moves: Move[]): Promise<Move[]> {
-  const { session, state } = pass;
-  const [{ floor }] = moves;
-  await session.reopen(state[to]);
-  const newcomers = (await session.search({ uid: `${floor}:*`, deleted: false })).filter((uid) => uid >= floor);
-  const copies = new Map(await fetchKeys(session, newcomers));
-  const copied: Move[] = [];
-  for (const move of moves) {
-    const [copy] = [...copies].find(([, key]) => key === move.key) ?? [];
-    if (copy === undefined) continue;
-    copies.delete(copy);
-    const original = await bytesOf(pass, OTHER[to], move.uid);
-    if (!original?.length || (await bytesOf(pass, to, copy))?.equals(original)) copied.push(move);
-  }
-  return copied;
-}
-
-/** Gives the moves that are proved to be made. The library reports some refusals as success, so that is no proof. */
-async function transfer(pass: Pass, to: Box, moves: Move[]): Promise<Move[]> {
-  const { session, state } = pass;
-  const [{ path }, from] = [state[to], state[OTHER[to]]];
-  const uidsOf = (some: Move[]): number[] => some.map(({ uid }) => uid);
-  const canMove = session.has("MOVE");
-  const { uidMap } = await session.run(`move mail to ${path}`, (client) =>
-    client[canMove ? "messageMove" : "messageCopy"](uidSet(uidsOf(moves)), path, { uid: true }),
+/** Finds out how far the noted move has come, finishes it for each mail that has been copied, and gives those. */
+async function settle(pass: Pass, move: Move, from: Folder, to: Folder, named?: Copies): Promise<Copies> {
+  const { state, settings } = pass;
+  const uids = move.mails.map(({ uid }) => uid);
+  const copies = named ?? (await findCopies(pass, move, from, to));
+  const doubled = await among(
+    pass,
+    from,
+    uids.filter((uid) => copies.has(uid)),
   );
-  const done = uidMap ? moves.filter(({ uid }) => uidMap.has(uid)) : await findCopied(pass, to, moves);
-  if (canMove || done.length === 0) return done;
-  await session.reopen(from, true);
-  await removeCopied(pass, from.path, uidsOf(done));
-  return done;
-}
-
-function noteDone({ state }: Pass, moves: Move[]): void {
-  for (const { uid, to } of moves) state[OTHER[to]].keys.delete(uid);
-  const twins = { junk: keysIn(state, "inbox"), inbox: keysIn(state, "junk") };
-  for (const { key, to, run } of moves) {
-    state.homes.set(key, twins[to].has(key) ? "unclear" : to);
-    if (to === "inbox") continue;
-    if (state.lastRun.id !== run) state.lastRun = { id: run, keys: [] };
-    state.lastRun.keys.push(key);
+  if (doubled.length > 0 && !settings.isDryRun) await removeCopied(pass, from, doubled);
+  const left = await among(pass, from, uids, { deleted: false });
+  const hasVanished = (uid: number): boolean => !copies.has(uid) && !left.includes(uid);
+  const returned = new Set(uids.some(hasVanished) ? (await newcomers(pass, from, from.next)).values() : []);
+  for (const { uid, key } of move.mails) {
+    const copy = copies.get(uid);
+    if (copy !== undefined) {
+      to.mails.set(copy, { key, marks: from.mails.get(uid)?.marks });
+      markDone(from, uid);
+    } else if (hasVanished(uid)) {
+      // Back under a new UID, it was put there by its owner.
+      state.homes.set(key, returned.has(key) && to.side !== "sent" ? to.side : "unclear");
+    }
+    if (!left.includes(uid)) from.mails.delete(uid);
+    if (copy === undefined || to.side === "wanted") continue;
+    state.moved.set(key, { path: from.path, uid, run: move.run });
+    state.lastRun = move.run;
   }
+  state.moving = undefined;
+  return copies;
 }
 
-/** Moves a batch of mails from the other folder, and gives the UIDs that they had there. The caller saves the state. */
-export async function moveMails(pass: Pass, to: Box, uids: number[]): Promise<number[]> {
+async function moveAtOnce(pass: Pass, from: Folder, to: Folder, uids: number[]): Promise<Copies | RefusedError> {
   const { session, state, run } = pass;
-  if (pass.settings.isDryRun || uids.length === 0) return uids;
-  const from = state[OTHER[to]];
+  const floor = await session.nextUid(to.path);
   await session.reopen(from, true);
   // The owner may have dealt with a mail while it was being judged.
-  const untouched = to === "junk" ? { flagged: false, answered: false } : {};
-  const still = await session.search({ uid: uidSet(uids), deleted: false, ...untouched });
-  if (still.length === 0) return [];
-  const floor = await session.nextUid(state[to].path);
-  state.moving = still.map((uid) => ({ key: from.keys.get(uid) ?? "", uid, to, floor, run }));
+  const isUnjudged = uids.every((uid) => from.mails.get(uid)?.todo === "judge");
+  const still = await session.search({
+    uid: uidSet(uids),
+    deleted: false,
+    ...(isUnjudged && { flagged: false, answered: false }),
+  });
+  if (still.length === 0) return new Map();
+  const mails = still.map((uid) => ({ uid, key: from.mails.get(uid)?.key ?? "" }));
+  const move = { from: from.path, to: to.path, floor, run, mails };
+  state.moving = move;
   pass.save();
-  const done = await transfer(pass, to, state.moving);
-  noteDone(pass, done);
-  state.moving = [];
-  return done.map(({ uid }) => uid);
+  const command = session.has("MOVE") ? "messageMove" : "messageCopy";
+  const reply = await session
+    .run(`move mail to ${to.path}`, (client) => client[command](uidSet(still), to.path, { uid: true }))
+    .catch((error) => (error instanceof RefusedError ? error : Promise.reject(error)));
+  const copies = await settle(pass, move, from, to, reply instanceof RefusedError ? undefined : reply.uidMap);
+  return reply instanceof RefusedError && copies.size === 0 ? reply : copies;
 }
 
-async function bytesOf({ session, state }: Pass, box: Box, uid: number): Promise<Buffer | undefined> {
-  await session.reopen(state[box]);
-  return (await session.fetch([uid], { source: true }, "source"))[0]?.source;
-}
-
-/** Removes the original of a half-made move, if it is still there and `copy` is the same to the byte. */
-async function finishCopy(pass: Pass, { uid, to }: Move, copy: number): Promise<boolean> {
-  const from = pass.state[OTHER[to]];
-  const original = await bytesOf(pass, OTHER[to], uid);
-  if (!original) return true;
-  if (!(await bytesOf(pass, to, copy))?.equals(original)) return false;
-  if (pass.settings.isDryRun) return true;
-  await pass.session.reopen(from, true);
-  await removeCopied(pass, from.path, [uid]);
-  return true;
-}
-
-/** Finds out how far the moves of a pass that was cut off had come, and finishes those that had begun. */
-export async function settleMoves(pass: Pass, isRenumbered: boolean): Promise<void> {
-  const { state, settings } = pass;
-  if (state.moving.length === 0) return;
-  const [{ to }] = state.moving;
-  const from = OTHER[to];
-  const done = new Map<number, Move>();
-  for (const move of state.moving) {
-    if (isRenumbered) {
-      state.homes.set(move.key, "unclear");
-      continue;
-    }
-    const [copy] = uidsIn(state, to, (key, uid) => key === move.key && uid >= move.floor && !done.has(uid));
-    if (copy !== undefined && (await finishCopy(pass, move, copy))) done.set(copy, move);
-    else if (!state[from].keys.has(move.uid)) {
-      // Back under a new UID, it was moved and its owner has undone that.
-      const isBack = uidsIn(state, from, (key, uid) => key === move.key && uid > move.uid).length > 0;
-      state.homes.set(move.key, isBack ? to : "unclear");
-    }
+/** Gives the UIDs, in `from`, of the mails that are proved to be moved. The caller saves the state. */
+export async function moveMails(pass: Pass, from: Folder, to: Folder, uids: number[]): Promise<number[]> {
+  if (uids.length === 0) return [];
+  const copies = await moveAtOnce(pass, from, to, uids);
+  if (!(copies instanceof RefusedError)) return uids.filter((uid) => copies.has(uid));
+  // One mail that the server will not take must not hold up the others.
+  const moved: number[] = [];
+  if (uids.length > 1) for (const uid of uids) moved.push(...(await moveMails(pass, from, to, [uid])));
+  else {
+    postponer(pass, from)(uids[0], `the server refused to move it to ${to.path}`);
+    pass.refusal = copies;
   }
-  noteDone(pass, [...done.values()]);
-  state.moving = [];
-  for await (const batch of examine(pass, state[to], [...done.keys()]))
-    for (const { facts } of batch) settings.report({ ...facts, action: ACTIONS[to] });
+  return moved;
+}
+
+/** Finishes the move of a pass that was cut off. */
+export async function resumeMove(pass: Pass): Promise<void> {
+  const { session, state, chart } = pass;
+  const move = state.moving;
+  if (!move) return;
+  const intact = async (path: string): Promise<Folder | undefined> => {
+    const folder = state.folders.get(path);
+    return chart.has(path) && (await session.open(path)).validity === folder?.validity ? folder : undefined;
+  };
+  const [from, to] = [await intact(move.from), await intact(move.to)];
+  if (!from || !to) {
+    for (const { key } of move.mails) state.homes.set(key, "unclear");
+    state.moving = undefined;
+    return;
+  }
+  const copies = await settle(pass, move, from, to);
+  pass.save();
+  for await (const batch of examine(pass, to, [...copies.values()]))
+    for (const mail of batch) pass.report(mail, actionOfMove(to));
 }

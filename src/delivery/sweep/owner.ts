@@ -1,96 +1,59 @@
-import type { Correction } from "../../corrections/journal";
-import { Folders } from "../../sources/imap/folders";
-import type { Opened } from "../../sources/imap/session";
-import { examine } from "./examine";
-import { fetchKeys, receivedAt } from "./keys";
-import type { Outcome, Pass } from "./pass";
-import type { State } from "./state";
-import { keysIn, refuges, type Survey, uidsIn } from "./survey";
+import { isMarkedAsSpam, marksOf } from "../../sources/imap/marks";
+import { type Examined, examine } from "./examine";
+import type { Pass } from "./pass";
+import { type Folder, markDone, uidsIn, uidsToDo } from "./state";
 
-/** Mails of one folder that their owner has put there. */
-interface Filed {
-  folder: Opened;
-  uids: number[];
-  isSpam: boolean;
-  /** They were never seen elsewhere, so what the model calls spam may have been moved by another sweep. */
-  isInferred?: boolean;
+/** So many of a folder's mails show what it is for. */
+const SAMPLE = 9;
+/** Where an empty folder's name is all there is to go by. */
+const KEEPSAKES =
+  /\b(?:receipts?|invoices?|bills|orders|work|family|friends|personal|important|keep|saved|travel|projects?|clients|customers)\b/i;
+
+/** A folder of the owner's making may be a second junk folder, under any name. Its other mail tells. */
+async function holdsWantedMail(pass: Pass, folder: Folder): Promise<boolean> {
+  if (!pass.chart.get(folder.path)?.isHomeMade) return true;
+  const others = uidsIn(folder, ({ key, todo, retry }) => key !== "" && todo !== "normal" && !retry).slice(-SAMPLE);
+  const labels: (string | undefined)[] = [];
+  for await (const batch of examine(pass, folder, others)) labels.push(...batch.map(({ facts }) => facts.label));
+  return labels.length === 0
+    ? KEEPSAKES.test(folder.path)
+    : 2 * labels.filter((label) => label === "normal").length > labels.length;
 }
 
-function haveOthersLostMail({ others }: State, { before }: Survey): boolean {
-  return others.some(({ path, validity, next, count }) => {
-    const old = before.others.find((one) => one.path === path && one.validity === validity);
-    return old !== undefined && old.count + next - old.next > count;
-  });
+/** Whether the owner's deed shows that a mail is spam, and whether it puts something right. */
+function lessonOf(
+  folder: Folder,
+  { mail, flags, facts }: Examined,
+): { isSpam: boolean; isCorrection: boolean } | undefined {
+  const byKeyword = isMarkedAsSpam(marksOf(flags));
+  if (mail.todo === "confirm") return byKeyword ? undefined : { isSpam: false, isCorrection: false };
+  const isSpam = mail.todo === "spam" || mail.todo === "marked-spam";
+  // Mail programs set the keywords on much that was rightly sorted.
+  const agrees = facts.label === (isSpam ? "spam" : "normal") && folder.side === (isSpam ? "junk" : "wanted");
+  return { isSpam, isCorrection: !(mail.todo?.startsWith("marked") && agrees) };
 }
 
-/**
- * Most mail that turns up in Junk unannounced was put there by the provider's filter. The owner moved it if it is older
- * than the last look and mail has left another folder; or if just so many mails have slipped through the inbox.
- */
-function inferredMoves(state: State, survey: Survey, strangers: number[]): number[] {
-  if (strangers.length === survey.passedThrough) return strangers;
-  if (survey.passedThrough === 0 && !haveOthersLostMail(state, survey)) return [];
-  return strangers.filter((uid) => receivedAt(state.junk.keys.get(uid) ?? "") < survey.before.lookedAt);
-}
-
-/** Looks for mail that has left Junk among the newcomers of the owner's other folders. */
-async function findElsewhere({ session, state }: Pass, { before }: Survey, missing: Set<string>): Promise<Filed[]> {
-  const found: Filed[] = [];
-  // Counted anew, since a mail may have been moved after the survey counted and before it looked into Junk.
-  for (const folder of refuges(new Folders(session.account, await session.folders(true)), state.junk.path)) {
-    const old = before.others.find(({ path }) => path === folder.path);
-    const floor = old?.next ?? 1;
-    if (missing.size === 0 || folder.next <= floor || (old && old.validity !== folder.validity)) continue;
-    await session.reopen(folder);
-    // "N:*" takes in the last mail even if its UID is below N.
-    const newcomers = (await session.search({ uid: `${floor}:*`, deleted: false })).filter((uid) => uid >= floor);
-    const rescued = (await fetchKeys(session, newcomers)).filter(([, key]) => missing.delete(key));
-    for (const [, key] of rescued) state.homes.set(key, "inbox");
-    found.push({ folder, uids: rescued.map(([uid]) => uid), isSpam: false });
+/** Learns from what the owner has done. Learning twice does no harm, so the state is saved after it. */
+export async function learnFromOwner(pass: Pass): Promise<void> {
+  const { state, model, settings } = pass;
+  const isJunk = ({ side }: Folder): number => Number(side === "junk");
+  const waiting: [Folder, number[]][] = [];
+  for (const folder of [...state.folders.values()].sort((one, other) => isJunk(other) - isJunk(one))) {
+    const uids = uidsToDo(folder, "spam", "normal", "marked-spam", "marked-normal", "confirm");
+    if (uids.length > 0 && model.canLearn && (await holdsWantedMail(pass, folder))) waiting.push([folder, uids]);
+    else for (const uid of uids) markDone(folder, uid);
   }
-  return found;
-}
-
-/** Compares where each mail lies with its home, and makes that its home. One that is in both folders has to wait. */
-async function findMoves(pass: Pass, survey: Survey): Promise<Filed[]> {
-  const { state } = pass;
-  const { homes } = state;
-  const [inInbox, inJunk] = [keysIn(state, "inbox"), keysIn(state, "junk")];
-  const junked = uidsIn(state, "junk", (key) => !inInbox.has(key) && homes.get(key) === "inbox");
-  const strangers = uidsIn(state, "junk", (key) => !inInbox.has(key) && !homes.has(key));
-  const rescued = uidsIn(state, "inbox", (key) => !inJunk.has(key) && /^(?:junk|departed)$/.test(homes.get(key) ?? ""));
-  const missing = new Set<string>();
-  for (const [key, home] of homes) {
-    if (inInbox.has(key) && !inJunk.has(key)) homes.set(key, "inbox");
-    else if (home === "junk" && !inJunk.has(key)) missing.add(key);
-  }
-  for (const key of missing) homes.set(key, "departed");
-  for (const key of inJunk) if (!inInbox.has(key)) homes.set(key, "junk");
-  return [
-    { folder: state.junk, uids: junked, isSpam: true },
-    { folder: state.junk, uids: inferredMoves(state, survey, strangers), isSpam: true, isInferred: true },
-    { folder: state.inbox, uids: rescued, isSpam: false },
-    ...(missing.size > 0 && survey.renumbered.length === 0 ? await findElsewhere(pass, survey, missing) : []),
-  ];
-}
-
-/** Learns what the owner has moved to Junk or out of it. Learning twice does no harm, so the state is saved after it. */
-export async function learnFromOwner(pass: Pass, survey: Survey): Promise<void> {
-  const { model, settings } = pass;
-  const filed = (await findMoves(pass, survey)).filter(({ uids }) => uids.length > 0);
-  if (!model.canLearn || filed.length === 0) return;
-  const correctionFor = model.correctionMaker();
-  const corrections: Correction[] = [];
-  const outcomes: Outcome[] = [];
-  for (const { folder, uids, isSpam, isInferred } of filed) {
+  for (const [folder, uids] of waiting) {
     for await (const batch of examine(pass, folder, uids)) {
-      for (const { message, facts } of batch) {
-        if (!message || (isInferred && facts.label === "spam")) continue;
-        corrections.push(correctionFor(message, isSpam));
-        outcomes.push({ ...facts, action: isSpam ? "learned-spam" : "learned-normal" });
-      }
+      const lessons = batch.flatMap((examined) => {
+        const [{ message }, lesson] = [examined, lessonOf(folder, examined)];
+        return message && lesson ? { ...lesson, message, examined } : [];
+      });
+      await model.learn(lessons, settings.isDryRun);
+      for (const { examined, isSpam, isCorrection } of lessons)
+        pass.report(examined, !isCorrection ? "confirmed" : isSpam ? "learned-spam" : "learned-normal");
+      for (const { uid } of batch) markDone(folder, uid);
+      pass.save();
     }
   }
-  if (corrections.length > 0) await model.learn(corrections, settings.isDryRun);
-  for (const outcome of outcomes) settings.report(outcome);
 }

@@ -1,20 +1,32 @@
 import type { Verdict } from "../../model/verdict";
 import type { Session } from "../../sources/imap/session";
 import type { Progress } from "../../train/read";
+import type { Charted } from "./chart";
+import type { Examined } from "./examine";
 import type { SweepModel } from "./model";
 import type { State } from "./state";
 
-export type Action = "moved" | "kept" | "learned-spam" | "learned-normal" | "restored";
+export type Action = "moved" | "kept" | "learned-spam" | "learned-normal" | "restored" | "set-aside" | "confirmed";
 
 /** What was done with one mail. It has no verdict if it could not be read. */
 export interface Outcome extends Partial<Verdict> {
   source: string;
   action: Action;
+  /** When the server received it, in ISO 8601. */
+  time: string;
+  messageId: string;
   from: string;
   subject: string;
 }
 
 export interface SweepSettings {
+  /** The names of the folders whose new mail is judged. */
+  folders: string[];
+  /** Mail that was there and read before the first sweep is judged too. */
+  includesRead: boolean;
+  /** Where unsure mail goes. */
+  unsureFolder?: string;
+  unsureKeyword?: string;
   /** The junk folder's name. */
   junk?: string;
   /** As YYYY-MM-DD. Older mail is not judged. */
@@ -35,6 +47,13 @@ export interface Pass {
   settings: SweepSettings;
   /** The same for all passes of one command. */
   run: string;
+  /** The folders that it looks into, by path. */
+  chart: Map<string, Charted>;
+  /** When the pass before it looked, in seconds since 1970. */
+  lastLookedAt: number;
+  /** A refusal that the pass goes on after, and ends with. */
+  refusal?: Error;
+  report(examined: Examined, action: Action): void;
   /** Returns once the state is on the disk. */
   save(): void;
 }

@@ -1,121 +1,142 @@
-import { existsSync, readFileSync } from "node:fs";
-import { followLinks, writeAtomically } from "../../atomic-file";
-import { atPath, InputError, TryLaterError } from "../../errors";
-import { fingerprint } from "../../features/hash";
-import { modelStamp } from "../../model/store";
+import type { Mark } from "../../sources/imap/marks";
 import type { Opened } from "../../sources/imap/session";
-import type { Account } from "../../sources/imap/url";
 
-const FORMAT = "spamml-sweep";
-const VERSION = 1;
-/** So many mails that have left both folders are remembered, in case they come back. */
-const MAX_DEPARTED = 20_000;
-
-export type Box = "inbox" | "junk";
+/** What it means that a mail lies in a folder. The inbox, the archive and the owner's own folders are all `wanted`. */
+export type Side = "wanted" | "junk" | "unsure";
 
 /**
- * Where a mail was last left, by its owner or by the sweep: finding it elsewhere means that its owner moved it.
- * `departed`: it has gone from Junk, to no known place. `unclear`: nothing is to be concluded from where it turns up.
+ * The side on which a mail was last left, by its owner or by the sweep: if it arrives on another, its owner moved it.
+ * `unclear`: nothing is to be concluded from where it turns up.
  */
-export type Home = Box | "departed" | "unclear";
+export type Home = Side | "unclear";
 
-export interface Watched extends Opened {
-  /** The UID that the next mail will get, at least. */
-  next: number;
-  /** Each mail's key, by its UID. */
-  keys: Map<number, string>;
+/** What is left to do with a mail. */
+export type Todo =
+  | "judge"
+  /** Judge it, but leave it where its owner put it. */
+  | "spare"
+  /** It was there before the sweep was, and is judged only on request. */
+  | "passed"
+  /** Its owner has moved it to Junk, or rescued it. */
+  | "spam"
+  | "normal"
+  /** Its owner has given it a keyword. */
+  | "marked-spam"
+  | "marked-normal"
+  /** Its owner has answered, flagged or filed it. */
+  | "confirm"
+  | "sent";
+
+export interface Mail {
+  /** Empty until its headers have been read. */
+  key: string;
+  todo?: Todo;
+  /** As at the last look. Only the newest mails have them. */
+  marks?: Mark[];
+  /** How often the server has failed at it, and when to try again, in seconds since 1970. */
+  retry?: { failures: number; at: number };
 }
 
-/** What is noted of the other folders. */
-export interface Tally extends Opened {
+export interface Folder extends Opened {
+  side: Side | "sent";
+  /** Its new mail is judged. */
+  isSwept: boolean;
+  /** The UID that the next mail will get, at least. */
   next: number;
+  /** Of all its mails, though `mails` may hold only the newest. */
   count: number;
+  /** By UID. */
+  mails: Map<number, Mail>;
 }
 
 /** A move is noted before it is made, so that it is never taken for the owner's. */
 export interface Move {
-  key: string;
-  /** In the folder that it leaves. */
-  uid: number;
-  to: Box;
-  /** Its copy there has this UID or a higher one. */
+  from: string;
+  to: string;
+  /** The copies have this UID or a higher one. */
   floor: number;
   run: string;
+  mails: { uid: number; key: string }[];
 }
 
 export interface State {
   /** In seconds since 1970. */
   lookedAt: number;
-  inbox: Watched;
-  junk: Watched;
-  others: Tally[];
-  /** By key. A mail in the inbox with no home has yet to be judged. */
+  /** By path. */
+  folders: Map<string, Folder>;
+  /** By key. A mail that has yet to be judged has none. */
   homes: Map<string, Home>;
-  moving: Move[];
-  /** The last run that moved mail to Junk, and the keys of what it moved. */
-  lastRun: { id: string; keys: string[] };
+  moving?: Move;
+  /** By key, where each mail lay that a sweep has moved away, and which run did. */
+  moved: Map<string, { path: string; uid?: number; run: string }>;
+  /** The last run that moved mail away. */
+  lastRun: string;
 }
 
-export function blankState(): State {
-  const unseen = (): Watched => ({ path: "", validity: "", next: 0, keys: new Map() });
-  const lastRun = { id: "", keys: [] };
-  return { lookedAt: 0, inbox: unseen(), junk: unseen(), others: [], homes: new Map(), moving: [], lastRun };
+/** So many mails that have left all folders are remembered, in case they come back. */
+const MAX_DEPARTED = 20_000;
+
+export const blankState = (): State => ({
+  lookedAt: 0,
+  folders: new Map(),
+  homes: new Map(),
+  moved: new Map(),
+  lastRun: "",
+});
+
+export const now = (): number => Math.floor(Date.now() / 1000);
+
+export const isDue = ({ retry }: Mail): boolean => (retry?.at ?? 0) <= now();
+
+/** Those that have failed before come last, so that they hold up no others. */
+export function uidsIn(folder: Folder, accepts: (mail: Mail) => boolean): number[] {
+  const found = [...folder.mails].filter(([, mail]) => accepts(mail));
+  return found
+    .sort(([a, one], [b, other]) => (one.retry?.at ?? 0) - (other.retry?.at ?? 0) || a - b)
+    .map(([uid]) => uid);
 }
 
-export function statePath(model: string, { user, host, port }: Account): string {
-  return `${followLinks(model)}.sweep-${fingerprint(`${user.toLowerCase()}@${host}:${port ?? ""}`).toString(36)}`;
+export const uidsToDo = (folder: Folder, ...todos: Todo[]): number[] =>
+  uidsIn(folder, (mail) => mail.key !== "" && todos.some((todo) => todo === mail.todo) && isDue(mail));
+
+export function markDone(folder: Folder, uid: number): void {
+  const { key = "", marks } = folder.mails.get(uid) ?? {};
+  if (key) folder.mails.set(uid, { key, marks });
 }
 
-function forgetOldest(state: State): void {
-  const present = new Set([...state.inbox.keys.values(), ...state.junk.keys.values()]);
-  const departed = [...state.homes.keys()].filter((key) => !present.has(key));
-  for (const key of departed.slice(0, -MAX_DEPARTED)) state.homes.delete(key);
-  state.lastRun.keys = state.lastRun.keys.filter((key) => /^(?:junk|unclear)$/.test(state.homes.get(key) ?? ""));
+export interface Whereabouts {
+  side: Home;
+  copies: number;
+  isWaiting: boolean;
 }
 
-const serialize = (state: State): string =>
-  JSON.stringify(state, (_, value) => (value instanceof Map ? [...value] : value));
-
-/** Undefined for a damaged file. The checksum stands in for a check of each field. */
-function parse(path: string, text: string): State | undefined {
-  const [first, body = ""] = text.split("\n");
-  const [format, version, checksum] = first.trim().split(" ");
-  if (format === FORMAT && Number(version) > VERSION)
-    throw new InputError(`${path}: the sweep's state has a newer format version; upgrade spamml`);
-  if (format !== FORMAT || Number(checksum) !== fingerprint(body)) return undefined;
-  const stored = JSON.parse(body);
-  const watched = (box: Box): Watched => ({ ...stored[box], keys: new Map(stored[box].keys) });
-  return { ...stored, inbox: watched("inbox"), junk: watched("junk"), homes: new Map(stored.homes) };
-}
-
-/** The file in which the sweeps of one account with one model remember what they have seen. */
-export class StateFile {
-  private stamp = "";
-
-  /** A new file is as private as `model`. */
-  constructor(
-    readonly path: string,
-    private readonly model: string,
-  ) {}
-
-  read(notify: (notice: string) => void): State {
-    this.stamp = modelStamp(this.path);
-    if (!existsSync(this.path)) return blankState();
-    const state = parse(
-      this.path,
-      atPath(this.path, () => readFileSync(this.path, "utf8")),
-    );
-    if (!state) notify(`${this.path}: the sweep's state is damaged, so this run is like a first one.`);
-    return state ?? blankState();
+/** By key. A mail that lies on two sides at once is a copy or a twin, and which is which cannot be told. */
+export function whereabouts({ folders }: State): Map<string, Whereabouts> {
+  const found = new Map<string, Whereabouts>();
+  for (const { side, mails } of folders.values()) {
+    if (side === "sent") continue;
+    for (const { key, todo } of mails.values()) {
+      if (key === "") continue;
+      const other = found.get(key);
+      found.set(key, {
+        side: other && other.side !== side ? "unclear" : side,
+        copies: (other?.copies ?? 0) + 1,
+        isWaiting: todo === "judge" || other?.isWaiting === true,
+      });
+    }
   }
+  return found;
+}
 
-  write(state: State): void {
-    // The lock of a sweep on another machine is broken when it is old, though that sweep may still run.
-    if (modelStamp(this.path) !== this.stamp)
-      throw new TryLaterError(`${this.path}: something else has changed it meanwhile; try again later`);
-    forgetOldest(state);
-    const body = serialize(state);
-    writeAtomically(this.path, `${FORMAT} ${VERSION} ${fingerprint(body)}\n${body}\n`, this.model);
-    this.stamp = modelStamp(this.path);
+/** Makes the side on which each mail lies its home, and forgets what can no longer matter. */
+export function settleHomes(state: State): void {
+  const { homes, moved } = state;
+  const present = whereabouts(state);
+  for (const [key, { side, isWaiting }] of present) {
+    if (!isWaiting || homes.has(key)) homes.set(key, side);
+    if (side === "wanted") moved.delete(key);
   }
+  const departed = [...homes.keys()].filter((key) => !present.has(key));
+  for (const key of departed) moved.delete(key);
+  for (const key of departed.slice(0, -MAX_DEPARTED)) homes.delete(key);
 }

@@ -1,100 +1,120 @@
-import type { ListResponse } from "imapflow";
-import { Folders, INBOX } from "../../sources/imap/folders";
+import { RefusedError } from "../../sources/imap/failure";
+import { INBOX } from "../../sources/imap/folders";
+import { type Mark, marksOf } from "../../sources/imap/marks";
 import { inGroups, UIDS_A_COMMAND } from "../../sources/imap/session";
+import type { Charted } from "./chart";
+import { postponer } from "./examine";
 import { fetchKeys } from "./keys";
 import type { Pass } from "./pass";
-import type { Box, State, Tally } from "./state";
+import { type Folder, isDue, type Mail, uidsIn, whereabouts } from "./state";
 
-/** What a look at the account has shown, beyond what it put into the state. */
+/** So many of a minor folder's newest mails are followed, and the flags of so many in the others. */
+const RECENT = 1000;
+
+export interface Sighting {
+  folder: Folder;
+  uid: number;
+  mail: Mail;
+}
+
+/** What has changed on the server since the last look. */
 export interface Survey {
-  /** The folders whose UIDs are not those of the last look. At the first, both are. */
-  renumbered: Box[];
-  /** How many mails came into the inbox and left it again between two looks. */
-  passedThrough: number;
-  /** The state as the last look left it. */
-  before: Pick<State, "lookedAt" | "others">;
+  /** Mails under a UID that was not known. */
+  arrivals: Sighting[];
+  marked: (Sighting & { gained: Mark[] })[];
+  /** The folders that are not those of the last look, though they have their names. */
+  renumbered: string[];
   /** The inbox's `inboxStamp`. */
   stamp: string;
 }
 
-/** Moving a mail from Junk to such a folder is no rescue. */
-const NO_REFUGE = /spam|junk|phish|scam|fraud|abuse|virus|quarant|block|black|trash|delet|expunge|recover/i;
-
 /** Changes whenever mail comes or goes. */
 export const inboxStamp = ({ uidNext, exists }: { uidNext: number; exists: number }): string => `${uidNext} ${exists}`;
 
-/** The folders, besides the inbox, in which the owner keeps mail that they want. */
-export function refuges(folders: Folders, junk: string): Tally[] {
-  const isRefuge = (folder: ListResponse): boolean =>
-    (folders.roleOf(folder) ?? "archive") === "archive" &&
-    // The library guesses at more names than are trusted elsewhere, which is safe for ruling a folder out.
-    (folder.specialUse ?? "\\Archive") === "\\Archive" &&
-    !NO_REFUGE.test(folder.path) &&
-    folder.path !== junk;
-  return folders.all
-    .filter(isRefuge)
-    .flatMap(({ path, status }) =>
-      status?.uidNext
-        ? { path, validity: String(status.uidValidity), next: status.uidNext, count: status.messages ?? 0 }
-        : [],
-    );
+async function readKeys(pass: Pass, folder: Folder, { arrivals }: Survey): Promise<void> {
+  const { settings } = pass;
+  const unknown = uidsIn(folder, (mail) => mail.key === "" && isDue(mail));
+  for (const [at, group] of inGroups(unknown, UIDS_A_COMMAND).entries()) {
+    settings.signal?.throwIfAborted();
+    if (at > 0) settings.progress?.(`Listing ${folder.path}`, at * UIDS_A_COMMAND, unknown.length);
+    for (const [uid, key] of await fetchKeys(pass, folder, group, postponer(pass, folder)))
+      arrivals.push({ folder, uid, mail: Object.assign(folder.mails.get(uid) ?? {}, { key }) });
+  }
+}
+
+async function readMarks({ session }: Pass, folder: Folder, uids: number[], { marked }: Survey): Promise<void> {
+  const recent = uids.slice(-RECENT);
+  const fetching = { query: { flags: true }, needed: "flags", onWithheld() {} } as const;
+  for (const uid of uids.slice(0, -RECENT)) delete folder.mails.get(uid)?.marks;
+  for (const { uid, flags = new Set<string>() } of await session.fetch(folder, recent, fetching)) {
+    const mail = folder.mails.get(uid);
+    if (!mail) continue;
+    const marks = marksOf(flags);
+    // A keyword that a mail came with may be a filter's, or left over from another folder.
+    const gained = marks.filter((mark) => mail.marks?.includes(mark) === false);
+    if (gained.length > 0) marked.push({ folder, uid, mail, gained });
+    mail.marks = marks;
+  }
 }
 
 /** A mail that is marked as deleted counts as gone: many programs move a mail by copying and marking it. */
-async function lookInto(
-  pass: Pass,
-  box: Box,
-  path: string,
-): Promise<{ isRenumbered: boolean; unseen: number; stamp: string }> {
-  const { session, state, settings } = pass;
-  const before = state[box];
+async function lookInto(pass: Pass, { path, side, isSwept, isMinor }: Charted, found: Survey): Promise<void> {
+  const { session, state } = pass;
   const opened = await session.open(path);
-  const isRenumbered = before.path !== path || before.validity !== opened.validity;
-  const known = isRenumbered ? new Map<number, string>() : before.keys;
-  const uids = await session.search({ deleted: false });
-  const unknown = uids.filter((uid) => !known.has(uid));
-  for (const [at, group] of inGroups(unknown, UIDS_A_COMMAND).entries()) {
-    settings.signal?.throwIfAborted();
-    if (at > 0) settings.progress?.(`Listing ${box}`, at * UIDS_A_COMMAND, unknown.length);
-    for (const [uid, key] of await fetchKeys(session, group)) known.set(uid, key);
+  const { validity, exists: count } = opened;
+  const uids = (await session.search({ deleted: false })).slice(isMinor ? -RECENT : 0);
+  const old = state.folders.get(path);
+  const before = old?.validity === validity && old.side === side ? old : undefined;
+  const unread = new Set(isSwept && !before?.isSwept ? await session.search({ seen: false }) : []);
+  const mails = new Map<number, Mail>();
+  for (const uid of uids) {
+    // A server that shows only a folder's newest mails uncovers old ones, under old UIDs, as others leave.
+    const isNew = uid >= (before?.next ?? 0);
+    const todo =
+      side === "sent" ? side : side !== "wanted" ? undefined : isNew && isSwept && before?.isSwept ? "judge" : "passed";
+    const mail = before?.mails.get(uid) ?? { key: "", todo };
+    if (mail.todo === "passed" && unread.has(uid)) mail.todo = "judge";
+    if (isMinor) mail.marks = undefined;
+    mails.set(uid, mail);
   }
-  const keys = new Map(uids.flatMap((uid) => (known.has(uid) ? [[uid, known.get(uid) as string] as const] : [])));
-  const next = Math.max(opened.uidNext || 0, (uids.at(-1) ?? 0) + 1, isRenumbered ? 0 : before.next);
-  state[box] = { path, validity: opened.validity, next, keys };
-  const unseen = isRenumbered ? 0 : next - before.next - uids.filter((uid) => uid >= before.next).length;
-  return { isRenumbered, unseen, stamp: inboxStamp(opened) };
+  const next = Math.max(opened.uidNext || 0, (uids.at(-1) ?? 0) + 1, before?.next ?? 0);
+  const folder = Object.assign(before ?? {}, { path, validity, side, isSwept, next, count, mails });
+  state.folders.set(path, folder);
+  if (old && !before) found.renumbered.push(path);
+  if (path === INBOX) found.stamp = inboxStamp(opened);
+  await readKeys(pass, folder, found);
+  if (!isMinor) await readMarks(pass, folder, uids, found);
+}
+
+function isUnchanged({ status }: Charted, folder: Folder | undefined): boolean {
+  if (!status || !folder || folder.isSwept || uidsIn(folder, ({ key }) => key === "").length > 0) return false;
+  const { uidValidity, uidNext, messages } = status;
+  return String(uidValidity) === folder.validity && uidNext === folder.next && messages === folder.count;
 }
 
 /** Brings the state's picture of the folders up to date. */
 export async function survey(pass: Pass): Promise<Survey> {
-  const { session, state, settings } = pass;
-  const before = { lookedAt: state.lookedAt, others: state.others };
-  state.lookedAt = Math.floor(Date.now() / 1000);
-  const folders = new Folders(session.account, await session.folders(true));
-  const { path } = folders.junk(settings.junk);
-  state.others = refuges(folders, path);
-  const inbox = await lookInto(pass, "inbox", INBOX);
-  const junk = await lookInto(pass, "junk", path);
-  const renumbered = (["inbox", "junk"] as const).filter((box) => ({ inbox, junk })[box].isRenumbered);
-  return { renumbered, passedThrough: inbox.unseen, before, stamp: inbox.stamp };
-}
-
-export const keysIn = (state: State, box: Box): Set<string> => new Set(state[box].keys.values());
-
-export function uidsIn(state: State, box: Box, accepts: (key: string, uid: number) => boolean): number[] {
-  return [...state[box].keys].filter(([uid, key]) => accepts(key, uid)).map(([uid]) => uid);
-}
-
-/**
- * After a renumbering, mail may lie elsewhere because a backup was put back, and not by its owner's wish. So each is
- * taken to be at home where it lies. Of the inbox's unknown mail, only what is unread is left to be judged.
- */
-export async function startAnew({ session, state }: Pass, renumbered: Box[]): Promise<void> {
-  const { homes, inbox } = state;
-  const [inInbox, inJunk] = [keysIn(state, "inbox"), keysIn(state, "junk")];
-  await session.reopen(inbox);
-  const unjudged = renumbered.includes("inbox") ? await session.search({ seen: false }) : [...inbox.keys.keys()];
-  const waiting = new Set(unjudged.map((uid) => inbox.keys.get(uid) ?? "").filter((key) => !homes.has(key)));
-  for (const key of inJunk) if (!inInbox.has(key)) homes.set(key, "junk");
-  for (const key of inInbox) if (!waiting.has(key)) homes.set(key, inJunk.has(key) ? "unclear" : "inbox");
+  const { state, chart } = pass;
+  const found: Survey = { arrivals: [], marked: [], renumbered: [], stamp: "" };
+  const look = (charted: Charted): Promise<void> =>
+    lookInto(pass, charted, found).catch((error) => {
+      if (!charted.isMinor || !(error instanceof RefusedError)) throw error;
+    });
+  for (const { path, side } of state.folders.values()) {
+    if (chart.has(path)) continue;
+    state.folders.delete(path);
+    if (side === "junk") found.renumbered.push(path);
+  }
+  for (const charted of chart.values()) if (!isUnchanged(charted, state.folders.get(charted.path))) await look(charted);
+  // A mail that was moved while we looked seems to lie in two places, so those are looked into once more.
+  const places = whereabouts(state);
+  const doubled = new Set(
+    found.arrivals.map(({ mail }) => mail.key).filter((key) => (places.get(key)?.copies ?? 0) > 1),
+  );
+  for (const charted of doubled.size > 0 ? chart.values() : []) {
+    const folder = state.folders.get(charted.path);
+    if (folder && uidsIn(folder, ({ key }) => doubled.has(key)).length > 0) await look(charted);
+  }
+  found.arrivals = found.arrivals.filter(({ folder, uid }) => folder.mails.has(uid));
+  return found;
 }

@@ -3,13 +3,33 @@ import { removeScratch } from "../../atomic-file";
 import { withLock } from "../../corrections/lock";
 import type { Session } from "../../sources/imap/session";
 import type { Account } from "../../sources/imap/url";
-import { judgeNewMail, undoLastRun } from "./judge";
+import { chart } from "./chart";
+import { noteDeeds } from "./deeds";
+import { judgeNewMail } from "./judge";
 import type { SweepModel } from "./model";
-import { settleMoves } from "./moves";
+import { resumeMove } from "./moves";
 import { learnFromOwner } from "./owner";
 import type { Pass, SweepSettings } from "./pass";
-import { type State, StateFile, statePath } from "./state";
-import { type Survey, startAnew, survey } from "./survey";
+import { now, type State, settleHomes, whereabouts } from "./state";
+import { StateFile, statePath } from "./state-file";
+import { survey } from "./survey";
+import { undo } from "./undo";
+
+/** Brings the state up to date with the server, and gives the inbox's stamp. */
+async function catchUp(pass: Pass): Promise<string> {
+  const { state, settings } = pass;
+  await resumeMove(pass);
+  const [before, startedAt] = [whereabouts(state), now()];
+  const found = await survey(pass);
+  if (found.renumbered.length > 0)
+    settings.notify(
+      `The server's numbers for ${found.renumbered.join(" and ")} are new, so nothing is learned from where mail lies now.`,
+    );
+  noteDeeds(state, found, before);
+  state.lookedAt = startedAt;
+  pass.save();
+  return found.stamp;
+}
 
 /** Makes passes over one account. Each holds the state's lock, so other sweeps and `--undo` get their turn between them. */
 export class Sweeper {
@@ -29,52 +49,42 @@ export class Sweeper {
   /** Gives the `inboxStamp` of the inbox as the pass found it. */
   sweep(session: Session): Promise<string> {
     return this.inTurn(session, async (pass) => {
-      const found = await this.catchUp(pass);
-      await learnFromOwner(pass, found);
-      pass.save();
+      await learnFromOwner(pass);
       await judgeNewMail(pass);
-      return found.stamp;
     });
   }
 
-  undo(session: Session): Promise<void> {
-    return this.inTurn(session, async (pass) => {
-      const { state } = pass;
-      if (state.lastRun.keys.length + state.moving.length === 0) return;
-      const { before } = await this.catchUp(pass);
-      // The next sweep must still find what the owner has rescued into other folders.
-      Object.assign(state, before);
-      pass.save();
-      await undoLastRun(pass);
-    });
+  /** `names` are mails, as FOLDER:UID or by Message-ID. With none, it is those of the last run. */
+  async undo(session: Session, names: string[]): Promise<void> {
+    await this.inTurn(session, (pass) => undo(pass, names));
   }
 
-  private async catchUp(pass: Pass): Promise<Survey> {
-    const found = await survey(pass);
-    const { renumbered, before } = found;
-    await settleMoves(pass, renumbered.length > 0);
-    if (renumbered.length === 0) return found;
-    if (before.lookedAt > 0) {
-      const paths = renumbered.map((box) => pass.state[box].path).join(" and ");
-      this.settings.notify(
-        `The server's numbers for ${paths} are new, so nothing is learned from where mail lies now.`,
-      );
-    }
-    await startAnew(pass, renumbered);
-    return found;
-  }
-
-  private inTurn<T>(session: Session, job: (pass: Pass) => Promise<T>): Promise<T> {
+  private inTurn(session: Session, job: (pass: Pass) => Promise<void>): Promise<string> {
     const { file, model, settings, run } = this;
-    const start = (): Promise<T> => {
+    const start = async (): Promise<string> => {
       model.refresh();
       const state = this.unsaved ? structuredClone(this.unsaved) : file.read(settings.notify);
-      const save = (): void => {
-        if (settings.isDryRun) this.unsaved = structuredClone(state);
-        else file.write(state);
-      };
       if (!settings.isDryRun) removeScratch(file.path);
-      return job({ session, state, model, settings, run, save });
+      const pass: Pass = {
+        session,
+        state,
+        model,
+        settings,
+        run,
+        chart: await chart(session, state, settings),
+        lastLookedAt: state.lookedAt,
+        report: ({ facts }, action) => settings.report({ ...facts, action }),
+        save: () => {
+          settleHomes(state);
+          if (settings.isDryRun) this.unsaved = structuredClone(state);
+          else file.write(state);
+        },
+      };
+      const stamp = await catchUp(pass);
+      await job(pass);
+      pass.save();
+      if (pass.refusal) throw pass.refusal;
+      return stamp;
     };
     return settings.isDryRun ? start() : withLock(file.path, start);
   }

@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorText, InputError, TryLaterError } from "../../errors";
-import { LoginError, UnreachableError } from "../../sources/imap/failure";
+import { LoginError, QuotaError, RefusedError, UnreachableError, WrongSecretError } from "../../sources/imap/failure";
 import { INBOX } from "../../sources/imap/folders";
+import { marksOf } from "../../sources/imap/marks";
 import type { Session } from "../../sources/imap/session";
 import { inboxStamp } from "./survey";
 import type { Sweeper } from "./sweeper";
 
 /** IDLE tells of the inbox alone, so moves between other folders are found by a pass at least this often. */
 const PASS_MS = 300_000;
+/** And this often if other folders are swept. */
+const OTHER_FOLDERS_MS = 60_000;
 /** IDLE is begun anew this often, which shows whether the connection still stands. */
 const IDLE_MS = 100_000;
 /** Lets a burst of changes end before the pass for it begins. */
@@ -19,9 +22,12 @@ const MAX_REFUSED_LOGINS = 3;
 /** How long a pass may take to come to a stop before its connection is cut. */
 const STOPPING_MS = 3000;
 
+const SERVERS_DOING = [TryLaterError, UnreachableError, RefusedError, QuotaError, LoginError];
+
 export interface WatchSettings {
   /** How often to ask a server that has no IDLE. */
   pollMs: number;
+  sweepsOtherFolders: boolean;
   signal: AbortSignal;
   notify(notice: string): void;
 }
@@ -29,11 +35,16 @@ export interface WatchSettings {
 const pause = (ms: number, signal: AbortSignal): Promise<void> => sleep(ms, undefined, { signal }).catch(() => {});
 
 /** Returns when the inbox is no longer as `stamp` says, when it is time for a pass anyway, or when the connection ends. */
-async function waitForChange(session: Session, stamp: string, { pollMs, signal }: WatchSettings): Promise<void> {
+async function waitForChange(
+  session: Session,
+  stamp: string,
+  { pollMs, sweepsOtherFolders, signal }: WatchSettings,
+): Promise<void> {
   const { client } = session;
   const woken = new AbortController();
   const wake = (): void => woken.abort();
-  const onFlags = ({ flags }: { flags: Set<string> }): unknown => flags.has("\\Deleted") && wake();
+  const onFlags = ({ flags }: { flags: Set<string> }): unknown =>
+    (flags.has("\\Deleted") || marksOf(flags).length > 0) && wake();
   if (inboxStamp(await session.open(INBOX)) !== stamp || signal.aborted) return;
   signal.addEventListener("abort", wake);
   client.on("exists", wake).on("expunge", wake).on("close", wake).on("flags", onFlags);
@@ -43,7 +54,7 @@ async function waitForChange(session: Session, stamp: string, { pollMs, signal }
     .idle()
     .then(() => pause(pollMs, woken.signal), wake)
     .then(wake);
-  await pause(PASS_MS, woken.signal);
+  await pause(sweepsOtherFolders ? OTHER_FOLDERS_MS : PASS_MS, woken.signal);
   wake();
   signal.removeEventListener("abort", wake);
   client.off("exists", wake).off("expunge", wake).off("close", wake).off("flags", onFlags);
@@ -51,7 +62,7 @@ async function waitForChange(session: Session, stamp: string, { pollMs, signal }
 
 async function watchOn(session: Session, sweeper: Sweeper, settings: WatchSettings, onPass: () => void): Promise<void> {
   const { signal } = settings;
-  const cutSoon = (): unknown => setTimeout(() => session.client.close(), STOPPING_MS).unref();
+  const cutSoon = (): unknown => setTimeout(() => session.cut(), STOPPING_MS).unref();
   signal.addEventListener("abort", cutSoon);
   try {
     while (!signal.aborted) {
@@ -66,7 +77,7 @@ async function watchOn(session: Session, sweeper: Sweeper, settings: WatchSettin
   }
 }
 
-/** Sweeps until `signal` aborts. A mistake in the set-up ends it at once; what fails later is tried again. */
+/** Sweeps until `signal` aborts. A mistake in the set-up ends it at once; later, only a refused secret does. */
 export async function watch(connect: () => Promise<Session>, sweeper: Sweeper, settings: WatchSettings): Promise<void> {
   const { signal, notify } = settings;
   const stopped = new Promise<undefined>((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
@@ -86,11 +97,10 @@ export async function watch(connect: () => Promise<Session>, sweeper: Sweeper, s
       });
     } catch (error) {
       if (signal.aborted) return;
-      const mayPass =
-        error instanceof TryLaterError ||
-        error instanceof UnreachableError ||
-        (hasWorked && error instanceof InputError);
-      if (!mayPass || (error instanceof LoginError && ++refusals === MAX_REFUSED_LOGINS)) throw error;
+      const isWrongSecret = error instanceof WrongSecretError;
+      const mayPass = !isWrongSecret && SERVERS_DOING.some((kind) => error instanceof kind);
+      if (!(mayPass || (hasWorked && error instanceof InputError))) throw error;
+      if (isWrongSecret && ++refusals === MAX_REFUSED_LOGINS) throw error;
       const ms = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures++);
       notify(`${errorText(error).replace(/; try again(?: later)?$/, "")}. Trying again in ${ms / 1000} s.`);
       await pause(ms, signal);

@@ -4,9 +4,9 @@ import { version } from "../../../package.json";
 import { atPath, InputError } from "../../errors";
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
 import type { LoginOptions } from "../entry";
-import { CertificateError, connectFailure } from "./failure";
+import { CertificateError, connectFailure, LoginError } from "./failure";
 import { type Secret, secretSource } from "./secret";
-import { Session } from "./session";
+import { type Connection, Session } from "./session";
 import { type Account, isLoopback } from "./url";
 
 const CONNECT_MS = 20_000;
@@ -18,7 +18,14 @@ function readAuthority(path: string): string {
   throw new InputError(`${path}: it holds no certificate in PEM form; convert it with openssl x509 -inform der`);
 }
 
-async function logIn(account: Account, secret: Secret, ca: string | undefined, doSTARTTLS?: boolean): Promise<Session> {
+interface Manner {
+  ca: string | undefined;
+  doSTARTTLS?: boolean;
+  /** Undefined lets the library choose, which prefers AUTHENTICATE. */
+  loginMethod?: "LOGIN";
+}
+
+async function logIn(account: Account, secret: Secret, { ca, doSTARTTLS, loginMethod }: Manner): Promise<Connection> {
   const library: typeof import("imapflow") = require("imapflow");
   const { host, isSecure, user } = account;
   let refusal: ImapFlowError | undefined;
@@ -30,7 +37,7 @@ async function logIn(account: Account, secret: Secret, ca: string | undefined, d
     doSTARTTLS,
     // Said outright, so that no variable of the environment can switch it off.
     tls: { ca, rejectUnauthorized: true },
-    auth: secret.kind === "token" ? { user, accessToken: secret.value } : { user, pass: secret.value },
+    auth: secret.kind === "token" ? { user, accessToken: secret.value } : { user, pass: secret.value, loginMethod },
     clientInfo: { name: "spamml", version, vendor: false, "support-url": false },
     disableAutoIdle: true,
     connectionTimeout: CONNECT_MS,
@@ -54,25 +61,40 @@ async function logIn(account: Account, secret: Secret, ca: string | undefined, d
     client.close();
     throw connectFailure(account, error as ImapFlowError, secret);
   }
-  return new Session(account, client, secret, () => {
+  const prefix = client.namespace?.prefix ?? "";
+  // The library puts this before every name, which would hide shared folders on a server whose own lie under INBOX.
+  if (client.namespace) client.namespace = { ...client.namespace, prefix: "" };
+  const takeRefusal = (): ImapFlowError | undefined => {
     const last = refusal;
     refusal = undefined;
     return last;
-  });
+  };
+  return { client, secret, prefix, takeRefusal };
 }
 
 /** Gives a function that connects and logs in, as often as it is called. */
 export function connector(account: Account, options: LoginOptions): () => Promise<Session> {
   const ca = options.caFile === undefined ? undefined : readAuthority(options.caFile);
   const getSecret = secretSource(account, options);
-  return async () => {
-    const secret = await getSecret();
-    if (account.isSecure) return logIn(account, secret, ca);
-    if (ca || !isLoopback(account)) return logIn(account, secret, ca, true);
-    // Nothing leaves this machine, so a local server's home-made certificate is no reason to stop.
-    return logIn(account, secret, ca).catch((error) => {
-      if (error instanceof CertificateError) return logIn(account, secret, ca, false);
-      throw error;
-    });
+  const isLocal = !ca && isLoopback(account);
+  let manner: Manner = { ca, doSTARTTLS: account.isSecure || isLocal ? undefined : true };
+  let hasLoggedIn = false;
+  const attempt = async (secret: Secret, tried: Manner): Promise<Connection> => {
+    try {
+      const connection = await logIn(account, secret, tried);
+      [manner, hasLoggedIn] = [tried, true];
+      return connection;
+    } catch (error) {
+      // Nothing leaves this machine, so a local server's home-made certificate is no reason to stop.
+      if (error instanceof CertificateError && isLocal && !account.isSecure && tried.doSTARTTLS === undefined)
+        return attempt(secret, { ...tried, doSTARTTLS: false });
+      if (!(error instanceof LoginError) || secret.kind === "token" || tried.loginMethod || hasLoggedIn) throw error;
+      // iCloud is reported to offer AUTHENTICATE PLAIN, and to take only LOGIN.
+      return attempt(secret, { ...tried, loginMethod: "LOGIN" }).catch((second) => {
+        throw second instanceof LoginError ? error : second;
+      });
+    }
   };
+  const connect = async (): Promise<Connection> => attempt(await getSecret(), manner);
+  return async () => new Session(account, await connect(), connect);
 }

@@ -1,7 +1,7 @@
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
-import type { Entry } from "../entry";
+import { type Entry, skipped } from "../entry";
 import { oversized } from "../lines";
-import { type Opened, type Session, UIDS_A_COMMAND } from "./session";
+import { type Fetching, type Opened, type Session, UIDS_A_COMMAND } from "./session";
 import { mailSource } from "./url";
 
 const BATCH_BYTES = 2 ** 22;
@@ -14,9 +14,13 @@ export interface Listed {
   flags: Set<string>;
 }
 
-export async function listMails(session: Session, folder: Opened, uids: number[]): Promise<Listed[]> {
-  await session.reopen(folder);
-  const mails = await session.fetch(uids, { size: true, flags: true }, "size");
+export async function listMails(
+  session: Session,
+  folder: Opened,
+  uids: number[],
+  onWithheld?: Fetching["onWithheld"],
+): Promise<Listed[]> {
+  const mails = await session.fetch(folder, uids, { query: { size: true, flags: true }, needed: "size", onWithheld });
   return mails.map(({ uid, size = 0, flags = new Set() }) => ({ uid, size, flags }));
 }
 
@@ -36,16 +40,22 @@ export function inBatches(mails: Listed[]): Listed[][] {
 }
 
 /** The batch's mails by UID, less those that were not sent. One that is past the limit is not downloaded. */
-export async function download(session: Session, folder: Opened, batch: Listed[]): Promise<Map<number, Entry>> {
-  await session.reopen(folder);
-  const wanted = batch.filter(({ size }) => size <= MAX_MESSAGE_BYTES).map(({ uid }) => uid);
-  const fetched = await session.fetch(wanted, { source: true }, "source");
+export async function download(
+  session: Session,
+  folder: Opened,
+  batch: Listed[],
+  onWithheld?: Fetching["onWithheld"],
+): Promise<Map<number, Entry>> {
+  const wanted = batch.filter(({ size }) => size > 0 && size <= MAX_MESSAGE_BYTES).map(({ uid }) => uid);
+  const fetched = await session.fetch(folder, wanted, { query: { source: true }, needed: "source", onWithheld });
   const bodies = new Map(fetched.map(({ uid, source }) => [uid, source]));
   const entries = new Map<number, Entry>();
   for (const { uid, size } of batch) {
     const [source, bytes] = [mailSource(session.account, folder.path, uid), bodies.get(uid)];
     if (size > MAX_MESSAGE_BYTES) entries.set(uid, oversized(source));
     else if (bytes?.length) entries.set(uid, { kind: "mail", source, bytes });
+    else if (size === 0) entries.set(uid, skipped(source, "it is empty"));
+    else if (bodies.has(uid)) onWithheld?.(uid);
   }
   return entries;
 }

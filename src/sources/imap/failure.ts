@@ -5,8 +5,14 @@ import type { Account } from "./url";
 
 export class UnreachableError extends InputError {}
 export class CertificateError extends InputError {}
-export class LoginError extends InputError {}
+export class DroppedError extends TryLaterError {}
+/** The server said no to a command, for a reason that is not known to pass. */
 export class RefusedError extends InputError {}
+export class QuotaError extends InputError {}
+/** The server said no to a login. */
+export class LoginError extends InputError {}
+/** And it said that the secret is at fault. */
+export class WrongSecretError extends LoginError {}
 
 const UNREACHABLE: Record<string, string> = {
   ENOTFOUND: "there is no such host",
@@ -19,13 +25,19 @@ const UNREACHABLE: Record<string, string> = {
   GREETING_TIMEOUT: "it sent no IMAP greeting, as when imap:// is used on a port for imaps://",
 };
 
-/** Response codes (RFC 5530) with which a server says that nothing is wrong with the request. */
-const PASSING = /^(?:UNAVAILABLE|INUSE|LIMIT)$/;
+/** Response codes (RFC 5530, and Gmail's) with which a server says that nothing is wrong with the request. */
+const PASSING_CODE = /^(?:UNAVAILABLE|INUSE|LIMIT|THROTTLED)$/;
+/** Gmail and Microsoft give no code that says so. */
+const PASSING_WORDS =
+  /too many (?:\w+ )?(?:connections|sessions|requests)|number of connections|not connected|bandwidth|throttl|rate limit|temporar|unavailable|try again|system error/i;
+const WRONG_SECRET_CODE = /^(?:AUTHENTICATIONFAILED|AUTHORIZATIONFAILED|EXPIRED)$/;
+const WRONG_SECRET_WORDS =
+  /(?:login|logon|authenticat\w+) (?:fail|error)|password|credential|invalid|incorrect|denied/i;
 
 /** A server may repeat what it was sent, as it is or in base64. */
-function serverWords({ responseText, reason, message }: ImapFlowError, secret: Secret): string {
+function serverWords({ responseText, response, reason, message }: ImapFlowError, secret: Secret): string {
   const holdsSecret = (word: string): boolean => Buffer.from(word, "base64").includes(secret.value);
-  return (responseText ?? reason ?? message)
+  return (responseText ?? reason ?? (typeof response === "string" ? response : message))
     .replaceAll(secret.value, "***")
     .replaceAll(secret.value.replace(/["\\]/g, "\\$&"), "***")
     .replace(/[\w+/]{8,}={0,2}/g, (word) => (holdsSecret(word) ? "***" : word))
@@ -35,20 +47,28 @@ function serverWords({ responseText, reason, message }: ImapFlowError, secret: S
     .slice(0, 200);
 }
 
-const isPassing = ({ serverResponseCode = "", code }: ImapFlowError): boolean =>
-  PASSING.test(serverResponseCode) || code === "ETHROTTLE";
+const isPassing = ({ serverResponseCode = "", code }: ImapFlowError, said: string): boolean =>
+  PASSING_CODE.test(serverResponseCode) || code === "ETHROTTLE" || PASSING_WORDS.test(said);
 
 /** One line for a connection or a login that failed. */
 export function connectFailure({ url, host }: Account, error: ImapFlowError, secret: Secret): Error {
-  const { code = "", message } = error;
+  const { code = "", message, serverResponseCode = "" } = error;
   const said = serverWords(error, secret);
-  if (isPassing(error)) return new TryLaterError(`${url}: the server takes no login now (${said}); try again later`);
+  const blamesSecret = WRONG_SECRET_CODE.test(serverResponseCode) || WRONG_SECRET_WORDS.test(said);
+  // "Wrong password, try again" must not be tried again.
+  if (
+    PASSING_CODE.test(serverResponseCode) ||
+    (!blamesSecret && (serverResponseCode === "OVERQUOTA" || isPassing(error, said)))
+  )
+    return new TryLaterError(`${url}: the server takes no login now (${said}); try again later`);
   if (error.authenticationFailed) {
     const wayOut =
       secret.kind === "token"
         ? "check the user name, and that the token is fresh and allows IMAP"
         : "check both; many providers want an app password, or --token-command";
-    return new LoginError(`${url}: the server refused the user name and ${secret.kind} (${said}); ${wayOut}`);
+    return new (blamesSecret ? WrongSecretError : LoginError)(
+      `${url}: the server refused the user name and ${secret.kind} (${said}); ${wayOut}`,
+    );
   }
   if (code === "ERR_TLS_CERT_ALTNAME_INVALID")
     return new CertificateError(
@@ -72,10 +92,12 @@ export function connectFailure({ url, host }: Account, error: ImapFlowError, sec
 export function commandFailure({ url }: Account, deed: string, error: ImapFlowError, secret: Secret): Error {
   const said = serverWords(error, secret);
   if (error.responseStatus === undefined)
-    return new TryLaterError(`${url}: the connection was lost (${said}); try again`);
-  if (error.serverResponseCode === "OVERQUOTA" || /quota/i.test(said))
-    return new InputError(`${url}: the account's quota is full, so the server refused to ${deed}; free some space`);
-  return isPassing(error)
+    return new DroppedError(`${url}: the connection was lost (${said}); try again`);
+  const isOverQuota = error.serverResponseCode === "OVERQUOTA" || /quota/i.test(said);
+  // Reading takes no space, so a quota that stops it is one of traffic.
+  if (isOverQuota && deed.startsWith("move") && !/bandwidth/i.test(said))
+    return new QuotaError(`${url}: the account's quota is full, so the server refused to ${deed}; free some space`);
+  return isOverQuota || isPassing(error, said)
     ? new TryLaterError(`${url}: the server cannot ${deed} now (${said}); try again later`)
     : new RefusedError(`${url}: the server refused to ${deed} (${said}); check the account's rights to the folder`);
 }

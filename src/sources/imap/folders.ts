@@ -18,6 +18,22 @@ const SPECIAL_USES: Record<string, Role> = {
   "\\important": "all",
 };
 
+/** Beyond the usual names of junk and trash folders. A folder that is wrongly ruled out only teaches nothing. */
+const UNWANTED =
+  /spam|junk|phish|scam|fraud|abuse|virus|malware|quarant|block|black|trash|delet|expunge|recover|discard|reject|unwanted|unsolicited|undesir|rubbish|garbage|crap|annoy|ignore|unsure|suspect|suspicious|doubt|maybe|müll|unerwünscht|verdacht|werbung|ind[eé]s[ie]|poubelle|basura|deseado|lixo|ongewenst|спам|мусор|垃圾|迷惑|스팸|\b(?:bin|bad|bulk|ads?|uce)\b/i;
+/** What groupware and mail programs keep in folders beside the mail that came. */
+const NO_MAIL =
+  /^(?:notes|calendar|contacts|tasks|journal|chats|scheduled|send later|sync issues|conversation history|rss (?:feeds|subscriptions))$/i;
+
+/** What the names of folders start with (RFC 2342). */
+export interface Prefixes {
+  own: string;
+  /** Those of other users, and shared ones. */
+  others: string[];
+}
+
+export const soundsUnwanted = (name: string): boolean => UNWANTED.test(name.normalize("NFC").replaceAll("_", " "));
+
 const specialUse = ({ flags }: ListResponse): Role | undefined =>
   [...flags].map((flag) => SPECIAL_USES[flag.toLowerCase()]).find(Boolean);
 
@@ -36,10 +52,32 @@ export class Folders {
   constructor(
     private readonly account: Account,
     readonly all: ListResponse[],
+    private readonly prefixes: Prefixes,
   ) {}
 
-  /** A "/" may stand for the server's own separator, and case counts only where it must. */
+  /** Less those that are shared with the user. */
+  get own(): ListResponse[] {
+    const { own, others } = this.prefixes;
+    const isShared = (path: string): boolean =>
+      !path.startsWith(own) ||
+      others.some((prefix) => prefix.length > own.length && `${path}${prefix.at(-1)}`.startsWith(prefix));
+    return this.all.filter(({ path }) => path === INBOX || !isShared(path));
+  }
+
   named(name: string): ListResponse {
+    const found = this.find(name);
+    if (found) return found;
+    throw new InputError(`${this.account.url}: it has no folder "${name}"; name one of ${namesOf(this.all)}`);
+  }
+
+  /** The folder in a URL, which may end in a mail's UID, as the sources that we print do. */
+  locate(name: string): { folder: ListResponse; uid?: number } {
+    const [, path, uid] = /^(.+):([1-9]\d{0,9})$/s.exec(name) ?? [];
+    return path && !this.find(name) ? { folder: this.named(path), uid: Number(uid) } : { folder: this.named(name) };
+  }
+
+  /** A "/" may stand for the server's own separator, and case counts only where it must. */
+  find(name: string): ListResponse | undefined {
     const wanted = name.normalize("NFC");
     const spellings = (folder: ListResponse): string[] =>
       [folder.path, [...folder.parent, folder.name].join("/"), levelsOf(folder).join("/")].map((one) =>
@@ -50,9 +88,7 @@ export class Folders {
       (folder: ListResponse) => spellings(folder).includes(wanted),
       (folder: ListResponse) => spellings(folder).some((one) => one.toLowerCase() === wanted.toLowerCase()),
     ];
-    const found = tests.map((test) => this.all.filter(test)).find((matches) => matches.length === 1);
-    if (found) return found[0];
-    throw new InputError(`${this.account.url}: it has no folder "${name}"; name one of ${namesOf(this.all)}`);
+    return tests.map((test) => this.all.filter(test)).find((matches) => matches.length === 1)?.[0];
   }
 
   /** By its special use, else by its own name, else by the folder that it lies in. */
@@ -68,13 +104,26 @@ export class Folders {
     return specialUse(folder) ?? (named === "inbox" ? undefined : named);
   }
 
+  /** Whether, by its name and use, the owner keeps wanted mail in it: the inbox, the archive, or one of their making. */
+  isForWantedMail(folder: ListResponse): boolean {
+    const role = this.roleOf(folder);
+    if (role === "inbox" || specialUse(folder) === "archive") return true;
+    return (
+      (role ?? "archive") === "archive" &&
+      // The library guesses at more names than are trusted elsewhere, which is safe for ruling a folder out.
+      (folder.specialUse ?? "\\Archive") === "\\Archive" &&
+      !soundsUnwanted(folder.path) &&
+      !NO_MAIL.test(levelsOf(folder)[0])
+    );
+  }
+
   /** `given` is what `--junk` names. */
   junk(given: string | undefined): ListResponse {
-    const byName = this.all.filter((folder) => levelsOf(folder).length === 1 && this.roleOf(folder) === "junk");
+    const byName = this.own.filter((folder) => levelsOf(folder).length === 1 && this.roleOf(folder) === "junk");
     const found =
       given !== undefined
         ? this.named(given)
-        : (this.all.find((folder) => specialUse(folder) === "junk") ??
+        : (this.own.find((folder) => specialUse(folder) === "junk") ??
           byName.find(({ name }) => /^(?:junk|spam)$/i.test(name)) ??
           byName[0]);
     if (found && found.path !== INBOX) return found;

@@ -3,19 +3,19 @@ import type {
   FetchQueryObject,
   ImapFlow,
   ImapFlowError,
-  ListResponse,
   MailboxObject,
   SearchObject,
 } from "imapflow";
 import { InputError, TryLaterError } from "../../errors";
-import { commandFailure, RefusedError } from "./failure";
+import { commandFailure, DroppedError, RefusedError } from "./failure";
+import { Folders } from "./folders";
 import type { Secret } from "./secret";
 import type { Account } from "./url";
 
 /** RFC 7162 asks that a command stay under 8 kB, and a UID has up to ten digits. */
 export const UIDS_A_COMMAND = 500;
-/** With more, the fault lies not in a few mails. */
-const MAX_WITHHELD = 10;
+/** With more in a row, the fault may lie not in a few mails. */
+const MAX_WITHHELD = 20;
 const LOGOUT_MS = 2000;
 
 /** A folder as it was when it was opened. Its UIDs mean something only while its validity stays. */
@@ -39,14 +39,42 @@ export function uidSet(uids: number[]): string {
   return runs.map(([first, last]) => (first === last ? first : `${first}:${last}`)).join();
 }
 
-/** A connection that is logged in. Whatever fails on it becomes an error of one line, with no secret in it. */
+export interface Connection {
+  client: ImapFlow;
+  secret: Secret;
+  /** What the names of the user's own folders start with. */
+  prefix: string;
+  takeRefusal(): ImapFlowError | undefined;
+}
+
+export interface Fetching {
+  query: FetchQueryObject;
+  /** A reply without it is only news of a mail's flags. */
+  needed: "size" | "source" | "internalDate" | "flags";
+  /** Hears of each mail that was asked for and not sent. With it, many such end the fetch early rather than fail it. */
+  onWithheld?(uid: number): void;
+}
+
+/** A login. Whatever fails on it becomes an error of one line, with no secret in it. */
 export class Session {
+  private hasEnded = false;
+
   constructor(
     readonly account: Account,
-    readonly client: ImapFlow,
-    private readonly secret: Secret,
-    private readonly takeRefusal: () => ImapFlowError | undefined,
+    private connection: Connection,
+    private readonly connect: () => Promise<Connection>,
   ) {}
+
+  get client(): ImapFlow {
+    return this.connection.client;
+  }
+
+  /** Logs in again if the connection has dropped. */
+  async revive(): Promise<void> {
+    if (this.client.usable || this.hasEnded) return;
+    this.client.close();
+    this.connection = await this.connect();
+  }
 
   /** IMAP4rev2 has IDLE, MOVE and UIDPLUS without naming them. */
   has(extension: "IDLE" | "MOVE" | "UIDPLUS"): boolean {
@@ -57,23 +85,38 @@ export class Session {
 
   /** `deed` follows "refused to" in the error. */
   async run<T>(deed: string, command: (client: ImapFlow) => Promise<T | false | undefined>): Promise<T> {
-    this.takeRefusal();
+    const { client, secret, takeRefusal } = this.connection;
+    takeRefusal();
     let failure: ImapFlowError | undefined;
+    // The library leaves the response code out of some errors, such as those of FETCH.
+    let lastCode: string | undefined;
+    const onResponse = ({ code }: { code?: string }): void => {
+      lastCode = code;
+    };
+    client.on("response", onResponse);
     try {
-      const result = await command(this.client);
+      const result = await command(client);
       if (result !== false && result !== undefined) return result;
-      failure = this.takeRefusal();
+      failure = takeRefusal();
     } catch (error) {
       failure = error as ImapFlowError;
+    } finally {
+      client.off("response", onResponse);
     }
-    failure ??= Object.assign(new Error("no reason was given"), this.client.usable ? { responseStatus: "NO" } : {});
-    throw commandFailure(this.account, deed, failure, this.secret);
+    failure ??= Object.assign(new Error("no reason was given"), client.usable ? { responseStatus: "NO" } : {});
+    failure.serverResponseCode ??= lastCode;
+    throw commandFailure(this.account, deed, failure, secret);
   }
 
-  async folders(withCounts = false): Promise<ListResponse[]> {
+  async folders(withCounts = false): Promise<Folders> {
     const statusQuery = withCounts ? { messages: true, uidNext: true, uidValidity: true } : undefined;
     const listed = await this.run("list its folders", (client) => client.list({ statusQuery }));
-    return listed.filter(({ flags }) => ![...flags].some((flag) => /^\\(?:noselect|nonexistent)$/i.test(flag)));
+    const { other, shared } = this.client.namespaces ?? {};
+    return new Folders(
+      this.account,
+      listed.filter(({ flags }) => ![...flags].some((flag) => /^\\(?:noselect|nonexistent)$/i.test(flag))),
+      { own: this.connection.prefix, others: [...(other || []), ...(shared || [])].map(({ prefix }) => prefix) },
+    );
   }
 
   /** Unless it is opened for writing, the server itself sees to it that nothing changes. */
@@ -105,33 +148,65 @@ export class Session {
     return this.run("search", (client) => client.search(query, { uid: true }));
   }
 
-  /** In the order of `uids`, less the mails that have gone since or that the server cannot read. The library always fetches with PEEK. */
-  async fetch(
-    uids: number[],
-    query: FetchQueryObject,
-    needed: "size" | "source" | "internalDate",
-  ): Promise<FetchMessageObject[]> {
+  /**
+   * In the order of `uids`, less the mails that have gone since or that the server cannot read. For one of those, a server
+   * may refuse the whole command or hang up, so the rest are asked for again. The library always fetches with PEEK.
+   */
+  async fetch(folder: Opened, uids: number[], { query, needed, onWithheld }: Fetching): Promise<FetchMessageObject[]> {
     const found = new Map<number, FetchMessageObject>();
-    for (const group of inGroups(uids, UIDS_A_COMMAND)) {
+    const ask = async (group: number[]): Promise<Error | undefined> => {
+      await this.reopen(folder);
       try {
         await this.run("send mail", async (client) => {
-          // News of other mails' flags comes mixed in.
           for await (const mail of client.fetch(uidSet(group), query, { uid: true }))
             if (mail[needed] !== undefined) found.set(mail.uid, mail);
           return true;
         });
       } catch (error) {
-        // For one damaged mail, a server sends the others and then says NO.
-        const withheld = group.filter((uid) => !found.has(uid)).length;
-        if (!(error instanceof RefusedError) || withheld > MAX_WITHHELD) throw error;
+        if (!(error instanceof RefusedError || (error instanceof DroppedError && !this.hasEnded))) throw error;
+        if (error instanceof DroppedError) this.client.close();
+        await this.revive();
+        return error;
       }
+    };
+    const groups = inGroups(uids, UIDS_A_COMMAND);
+    for (let group = groups.shift(), inARow = 0; group; group = groups.shift()) {
+      let failure = await ask(group);
+      // Once may be chance.
+      if (failure && group.length === 1 && !found.has(group[0])) failure = await ask(group);
+      const missing = group.filter((uid) => !found.has(uid));
+      if (missing.length < group.length) inARow = 0;
+      if (failure && group.length > 1) {
+        // The first is the likeliest to be at fault.
+        const [first, ...rest] = missing;
+        if (first) groups.unshift([first], ...(rest.length > 0 ? inGroups(rest, Math.ceil(rest.length / 2)) : []));
+        continue;
+      }
+      for (const uid of missing) onWithheld?.(uid);
+      if (!failure || missing.length === 0 || ++inARow < MAX_WITHHELD) continue;
+      if (onWithheld) break;
+      throw failure;
     }
     return uids.flatMap((uid) => found.get(uid) ?? []);
   }
 
+  /** Makes a folder of the user's own. A "/" in `name` separates its levels. */
+  async create(name: string): Promise<void> {
+    const { prefix } = this.connection;
+    const path = name.replaceAll("/", this.client.namespace?.delimiter ?? "/");
+    await this.run(`make ${name}`, (client) => client.mailboxCreate(path.startsWith(prefix) ? path : prefix + path));
+  }
+
+  /** Breaks the connection off, for good. */
+  cut(): void {
+    this.hasEnded = true;
+    this.client.close();
+  }
+
   /** Never by CLOSE, which would expunge. */
   async end(): Promise<void> {
-    const timer = setTimeout(() => this.client.close(), LOGOUT_MS);
+    this.hasEnded = true;
+    const timer = setTimeout(() => this.cut(), LOGOUT_MS);
     await this.client.logout().catch(() => {});
     clearTimeout(timer);
     this.client.close();

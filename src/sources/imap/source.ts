@@ -5,7 +5,7 @@ import { type Entry, type ReadOptions, type Source, skipped } from "../entry";
 import { connector } from "./connect";
 import { download, inBatches, type Listed, listMails, NOT_SENT } from "./download";
 import { UnreachableError } from "./failure";
-import { Folders, INBOX, namesOf } from "./folders";
+import { type Folders, INBOX, namesOf } from "./folders";
 import type { Opened, Session } from "./session";
 import { type Account, folderUrl, mailSource, parseImapUrl } from "./url";
 
@@ -14,6 +14,8 @@ const RETRY_PAUSES_MS = [200, 1000, 4000];
 interface Chosen {
   path: string;
   isSpam: boolean | undefined;
+  /** If only this mail is meant. */
+  uid?: number;
 }
 
 /** What one source has on its server. */
@@ -27,21 +29,19 @@ export interface Holding {
 /** One account's connection, which is made anew if it drops. */
 class Link {
   private constructor(
-    private readonly connect: () => Promise<Session>,
-    public session: Session,
+    readonly session: Session,
     readonly folders: Folders,
   ) {}
 
   static async to(account: Account, options: ReadOptions): Promise<Link> {
-    const connect = connector(account, options);
-    const session = await connect();
-    return new Link(connect, session, new Folders(account, await session.folders()));
+    const session = await connector(account, options)();
+    return new Link(session, await session.folders());
   }
 
   async retrying<T>(job: (session: Session) => Promise<T>): Promise<T> {
     for (let tries = 0; ; tries++) {
       try {
-        if (!this.session.client.usable) this.session = await this.connect();
+        await this.session.revive();
         return await job(this.session);
       } catch (error) {
         const mayPass = error instanceof TryLaterError || error instanceof UnreachableError;
@@ -97,8 +97,8 @@ export class ImapSources {
     const link = this.links.get(account.url) ?? (await Link.to(account, this.options));
     this.links.set(account.url, link);
     const isSpam = source.side === "unknown" ? undefined : source.side === "spam";
-    const chosen =
-      folder === undefined ? this.choose(link, source) : [{ path: link.folders.named(folder).path, isSpam }];
+    const named = folder === undefined ? undefined : link.folders.locate(folder);
+    const chosen = named ? [{ path: named.folder.path, isSpam, uid: named.uid }] : this.choose(link, source);
     const folders = [];
     for (const one of chosen)
       folders.push({ ...one, ...(await link.retrying((session) => this.mailsIn(session, one))) });
@@ -110,7 +110,8 @@ export class ImapSources {
       );
     const counts = folders.map(({ path, mails }) => ({ path: `${grouped(mails.length)} in ${path}` }));
     return {
-      form: (folder === undefined ? `an account (${namesOf(counts)})` : "an IMAP folder") + since,
+      form:
+        (folder === undefined ? `an account (${namesOf(counts)})` : named?.uid ? "a mail" : "an IMAP folder") + since,
       bytes: folders.flatMap(({ mails }) => mails).reduce((sum, { size }) => sum + size, 0),
       entries: entriesOf.bind(undefined, link, folders),
     };
@@ -128,13 +129,15 @@ export class ImapSources {
     }
     const taken = this.sources
       .map(({ path }) => parseImapUrl(path))
-      .flatMap((url) => (url.account.url === account.url && url.folder ? folders.named(url.folder) : []));
+      .flatMap((url) => (url.account.url === account.url && url.folder ? folders.locate(url.folder) : []))
+      .flatMap(({ folder, uid }) => (uid ? [] : folder));
     const { junk: given } = this.options;
     const junk = side === "normal" && given === undefined ? undefined : folders.junk(given);
+    const { own } = folders;
     const chosen: Chosen[] = [];
     const unused = [];
     for (const folder of folders.all.filter((one) => !taken.includes(one))) {
-      const role = folders.roleOf(folder);
+      const role = own.includes(folder) && folders.roleOf(folder);
       const isSpam = folder === junk ? true : role === "inbox" || role === "archive" ? false : undefined;
       if (isSpam === undefined) unused.push(folder);
       else if (side === "labelled" || isSpam === (side === "spam")) chosen.push({ path: folder.path, isSpam });
@@ -144,11 +147,17 @@ export class ImapSources {
     return chosen;
   }
 
-  private async mailsIn(session: Session, { path }: Chosen): Promise<Opened & { mails: Listed[] }> {
+  private async mailsIn(session: Session, { path, uid }: Chosen): Promise<Opened & { mails: Listed[] }> {
     const { validity } = await session.open(path);
     const { since } = this.options;
-    const uids = await session.search(since ? { since: new Date(since) } : { all: true });
-    const all = await listMails(session, { path, validity }, uids);
+    const uids = await session.search(uid ? { uid: String(uid) } : since ? { since: new Date(since) } : { all: true });
+    if (uid && uids.length === 0)
+      throw new InputError(
+        `${mailSource(session.account, path, uid)}: there is no such mail; one that was moved has a new number in its new folder`,
+      );
+    const listed = new Map((await listMails(session, { path, validity }, uids)).map((mail) => [mail.uid, mail]));
+    // One whose size was not sent is still asked for, so that it is named.
+    const all = uids.map((one) => listed.get(one) ?? { uid: one, size: 1, flags: new Set<string>() });
     const mails = all.filter(({ flags }) => !flags.has("\\Deleted"));
     if (mails.length < all.length)
       this.notify(

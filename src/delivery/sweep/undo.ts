@@ -1,0 +1,64 @@
+import { InputError } from "../../errors";
+import { INBOX } from "../../sources/imap/folders";
+import { examine } from "./examine";
+import { moveMails } from "./moves";
+import type { Pass } from "./pass";
+import { type Folder, markDone, uidsIn } from "./state";
+
+const asides = ({ state }: Pass): Folder[] =>
+  [...state.folders.values()].filter(({ side }) => side === "junk" || side === "unsure");
+
+/** Each goes back to the folder that it was taken from. It is then at home there, so it is neither learned nor judged again. */
+async function putBack(pass: Pass, keys: Set<string>): Promise<void> {
+  const { state, settings } = pass;
+  const origin = (key: string): Folder | undefined =>
+    state.folders.get(state.moved.get(key)?.path ?? INBOX) ?? state.folders.get(INBOX);
+  for (const from of asides(pass)) {
+    for (const to of state.folders.values()) {
+      const uids = uidsIn(from, ({ key }) => keys.has(key) && origin(key) === to);
+      for await (const batch of examine(pass, from, uids)) {
+        const all = batch.map(({ uid }) => uid);
+        for (const uid of all) markDone(from, uid);
+        const restored = settings.isDryRun ? all : await moveMails(pass, from, to, all);
+        for (const examined of batch) if (restored.includes(examined.uid)) pass.report(examined, "restored");
+        pass.save();
+      }
+    }
+  }
+}
+
+/** The keys of the mails that a printed source (`FOLDER:UID`, from before the move or after it) or a Message-ID names. */
+async function keysOf(pass: Pass, name: string): Promise<string[]> {
+  const { session, state } = pass;
+  if (!name.startsWith("<")) {
+    const { folder, uid } = (await session.folders()).locate(name);
+    const there = asides(pass)
+      .find(({ path }) => path === folder.path)
+      ?.mails.get(uid ?? 0);
+    const moved = [...state.moved].filter(([, origin]) => origin.path === folder.path && origin.uid === uid);
+    return there ? [there.key] : moved.map(([key]) => key);
+  }
+  const keys: string[] = [];
+  for (const folder of asides(pass)) {
+    await session.reopen(folder);
+    const uids = await session.search({ header: { "message-id": name }, deleted: false });
+    keys.push(...uids.flatMap((uid) => folder.mails.get(uid)?.key ?? []));
+  }
+  return keys;
+}
+
+/** Puts back the mails that are named, or else those that the last run moved. */
+export async function undo(pass: Pass, names: string[]): Promise<void> {
+  const { session, state } = pass;
+  const keys = new Set<string>();
+  if (names.length === 0) for (const [key, { run }] of state.moved) if (run === state.lastRun) keys.add(key);
+  for (const name of names) {
+    const named = await keysOf(pass, name);
+    if (named.length === 0)
+      throw new InputError(
+        `${session.account.url}: ${name} is not in Junk or the unsure folder; name a mail by the source or Message-ID that sweep --json printed`,
+      );
+    for (const key of named) keys.add(key);
+  }
+  await putBack(pass, keys);
+}
