@@ -2,6 +2,7 @@ import { messageIdentity } from "../features/identity";
 import { fieldValue } from "../message/header-block";
 import type { Message } from "../message/message";
 import type { Explanation } from "../model/explanation";
+import { sumsByKind } from "../model/kinds";
 import type { Verdict } from "../model/verdict";
 import { idOf, type Note, type Why } from "./entry";
 
@@ -29,13 +30,14 @@ function sender(from: string): string {
 
 const rounded = (value: number): number => Number(value.toFixed(2));
 
-function whyOf({ reasons }: Explanation): Why {
+function whyOf(explanation: Explanation): Why {
+  const { summary, reasons } = explanation;
   const strongest = reasons.filter(({ contribution }, at) =>
     contribution > 0 ? at < NOTED_REASONS : at >= reasons.length - NOTED_REASONS,
   );
   return {
-    summary: "",
-    kinds: {},
+    summary: brief(summary, 2 * FIELD_LENGTH),
+    kinds: Object.fromEntries(sumsByKind(explanation).map(([kind, sum]) => [kind, rounded(sum)])),
     reasons: strongest.map(({ group, feature, contribution }) => ({
       group,
       feature: brief(feature, OPENING_LENGTH),

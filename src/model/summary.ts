@@ -1,19 +1,11 @@
 import { sizeOf } from "../features/row-parts";
-import { type GroupName, Place } from "../features/settings";
+import { Place } from "../features/settings";
 import type { Evidence } from "./evidence";
 import type { Adjustment, Explanation, Kind, Reason } from "./explanation";
+import { byKind } from "./kinds";
 import { scoreOf } from "./rules";
 import type { Verdict } from "./verdict";
 
-const KINDS: Record<GroupName, Kind> = {
-  words: "wording",
-  pairs: "wording",
-  characters: "wording",
-  headers: "sender",
-  markup: "layout",
-  links: "links",
-  signs: "signs",
-};
 const CAUSES: Record<Kind, string> = {
   wording: "its wording",
   sender: "who sent it, and by what route",
@@ -24,13 +16,6 @@ const CAUSES: Record<Kind, string> = {
 const OPENINGS = { spam: "It looks like spam", normal: "It looks normal", unsure: "It could be spam" };
 
 const total = (all: { contribution: number }[]): number => all.reduce((sum, one) => sum + one.contribution, 0);
-
-function byKind(reasons: Reason[]): Explanation["restByKind"] {
-  const sums: Explanation["restByKind"] = {};
-  for (const { group, contribution } of reasons)
-    if (contribution !== 0) sums[KINDS[group]] = (sums[KINDS[group]] ?? 0) + contribution;
-  return sums;
-}
 
 function sentenceFor({ label, because }: Verdict, reasons: Reason[]): string {
   const side = label === "normal" ? -1 : 1;

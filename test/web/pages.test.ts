@@ -127,6 +127,12 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     );
     await page.keyboard.press("Control+Enter");
     expect(await page.locator(".verdict").textContent()).toBe("spam");
+    expect(await page.locator(".summary").textContent()).toBe("It looks like spam, mostly for its wording.");
+    const amounts = (await page.locator("#kinds td:first-child").allTextContents()).map(Number);
+    expect(amounts.pop()).toBeCloseTo(
+      amounts.reduce((sum, one) => sum + one),
+      1,
+    );
     expect(await page.locator("#passage mark.to-spam").allTextContents()).toContain("prize");
     expect(await page.locator("#steps pre").last().textContent()).toMatch(/^offer claim your free cash prize/);
     expect(await page.getByRole("button", { name: "This is spam" }).count()).toBe(0);
@@ -167,6 +173,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     await expectToShow("the token is wrong", "normal");
     await press("Shift+Tab", "End", TOKEN.at(-1), "Tab", "Enter");
     await expectToShow(/^Learned as spam/, "spam");
+    expect(await page.locator("#status .tag").textContent()).toBe("corrected");
     const again = { method: "POST", body: comment, headers: { authorization: `Bearer ${TOKEN}` } };
     expect(await (await fetch(`${url}/learn/spam?format=text`, again)).json()).toEqual({ changed: false });
     await press("Tab", "Enter");

@@ -1,9 +1,11 @@
 import type { Examination } from "../../model/explanation";
+import { sumsByKind } from "../../model/kinds";
 import type { Decision } from "../../model/model";
 import { percent, signed } from "../../wording";
 import { offerCorrections } from "./correct";
 import { byId, element } from "./dom";
 import { post, type Sent } from "./post";
+import { kindRows, reasonRows } from "./reasons";
 
 type Answer = Examination & { decision: Decision; isStarter: boolean; form: "mail" | "text" };
 
@@ -34,38 +36,20 @@ function showPassage({ text, highlights }: Answer): void {
 }
 
 function showReasons({ explanation, score }: Answer): void {
-  const { reasons, rest, intercept, adjustment, part } = explanation;
-  byId("part").textContent = part ? `The text is scored by ${part}, as the rest may be padding.` : "";
-  const caution = part ? "for scoring only a part" : "caution, or a correction";
-  const parts = [
-    ...reasons,
-    { group: "", feature: "all other features", contribution: rest },
-    { group: "", feature: "intercept", contribution: intercept },
-    ...(adjustment === 0 ? [] : [{ group: "", feature: caution, contribution: adjustment }]),
+  const { reasons, intercept, adjustments } = explanation;
+  const others = [
+    { name: "the start", note: "what a message with nothing in it scores", contribution: intercept },
+    ...adjustments.map(({ because, contribution }) => ({ name: "a rule", note: because, contribution })),
   ];
-  const strongest = Math.max(...parts.map(({ contribution }) => Math.abs(contribution)), 1e-9);
-  const rows = parts.map(({ group, feature, contribution }) => {
-    const side = contribution > 0 ? "spam" : "normal";
-    const bar = element("span", "");
-    bar.style.width = `${(100 * Math.abs(contribution)) / strongest}%`;
-    return element(
-      "tr",
-      "",
-      element("td", `short ${side}`, signed(contribution)),
-      element("td", `bar ${side}`, bar),
-      element("td", "wrap", feature),
-      element("td", "note short", group),
-    );
-  });
   const total = element(
     "tr",
     "",
     element("td", "short", element("b", "", signed(score))),
-    element("td", ""),
-    element("td", "", element("b", "", "score")),
-    element("td", ""),
+    element("td", "bar"),
+    element("td", "", element("b", "", "the score")),
   );
-  byId("reasons").replaceChildren(...rows, total);
+  byId("kinds").replaceChildren(...kindRows(sumsByKind(explanation), others), total);
+  byId("reasons").replaceChildren(...reasonRows(reasons));
 }
 
 function showSteps({ steps }: Answer): void {
@@ -83,13 +67,15 @@ function reading({ form }: Answer, { body, isText }: Sent): string {
 }
 
 function show(answer: Answer, message: Sent): void {
-  const { label, probability, decision, isStarter, disguises } = answer;
+  const { label, probability, decision, isStarter, disguises, rule, explanation } = answer;
   const caveat = isStarter
     ? " This is the starter model: one trained on your own messages makes far fewer mistakes."
     : "";
   byId("status").replaceChildren(
     element("span", `verdict ${label}`, label),
+    rule === "corrected" ? element("span", "tag", "corrected") : "",
     `probability of spam: ${percent(probability)}`,
+    element("p", "summary", explanation.summary),
     element("div", "note", `${reading(answer, message)} Spam is above ${percent(decision.threshold)}.${caveat}`),
   );
   byId("disguises").textContent = disguises.length > 0 ? `Disguises undone: ${disguises.join(", ")}.` : "";

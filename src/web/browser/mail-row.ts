@@ -3,7 +3,7 @@ import { printable } from "../../printable";
 import { percent } from "../../wording";
 import type { ListedMail } from "../review";
 import { element } from "./dom";
-import { partRows } from "./reasons";
+import { kindRows, reasonRows } from "./reasons";
 
 /** Each gives a sentence on what was done, or fails with the reason. */
 export interface Deeds {
@@ -35,9 +35,9 @@ function reasonsOf({ summary, kinds, reasons }: Why, id: string): HTMLElement[] 
     "details",
     "",
     element("summary", "", "The reasons in full"),
-    table(partRows(Object.entries(kinds).map(([name, contribution]) => ({ name, contribution })))),
+    table(kindRows(Object.entries(kinds))),
     element("p", "note", "The strongest single reasons:"),
-    table(partRows(reasons.map(({ group, feature, contribution }) => ({ name: feature, note: group, contribution })))),
+    table(reasonRows(reasons)),
     element("p", "note", `Its id is ${id}.`),
   );
   return [element("p", "why", printable(summary)), details];

@@ -1,16 +1,36 @@
+import type { GroupName } from "../../features/settings";
+import type { Kind } from "../../model/explanation";
 import { printable } from "../../printable";
 import { signed } from "../../wording";
 import { element } from "./dom";
 
-export interface Part {
+interface Part {
   name: string;
   note?: string;
   /** Above 0 toward spam. */
   contribution: number;
 }
 
+const KINDS: Record<string, string> = {
+  wording: "its words and their spelling",
+  sender: "who sent it, and by what route",
+  links: "where they lead",
+  layout: "how it is built",
+  signs: "whether sender, links and layout fit together",
+} satisfies Record<Kind, string>;
+
+const GROUPS: Record<string, string> = {
+  words: "a word",
+  pairs: "two words in a row",
+  characters: "spelling",
+  headers: "a header",
+  markup: "layout",
+  links: "a link",
+  signs: "how its parts fit",
+} satisfies Record<GroupName, string>;
+
 /** A row for each part of a score, with a bar. */
-export function partRows(parts: Part[]): HTMLElement[] {
+function partRows(parts: Part[]): HTMLElement[] {
   const strongest = Math.max(...parts.map(({ contribution }) => Math.abs(contribution)), 1e-9);
   return parts.map(({ name, note = "", contribution }) => {
     const side = contribution > 0 ? "spam" : "normal";
@@ -25,3 +45,10 @@ export function partRows(parts: Part[]): HTMLElement[] {
     );
   });
 }
+
+/** `others` are what else adds to the score. */
+export const kindRows = (sums: [kind: string, sum: number][], others: Part[] = []): HTMLElement[] =>
+  partRows([...sums.map(([name, contribution]) => ({ name, note: KINDS[name], contribution })), ...others]);
+
+export const reasonRows = (reasons: { group: string; feature: string; contribution: number }[]): HTMLElement[] =>
+  partRows(reasons.map(({ group, feature, contribution }) => ({ name: feature, note: GROUPS[group], contribution })));
