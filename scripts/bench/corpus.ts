@@ -32,7 +32,9 @@ export async function loadSources({ sources, options }: Chosen): Promise<Mail[]>
   const mails = new Map<string, Mail>();
   await visitMessages(sources, { options, notify: console.error }, (message, found) => {
     const bytes =
-      message.asReceived && "bytes" in found ? Buffer.from(found.bytes) : Buffer.from(`\n${message.rawText}\n`);
+      message.asReceived && "bytes" in found && found.bytes
+        ? Buffer.from(found.bytes)
+        : Buffer.from(`\n${message.rawText}\n`);
     const key = bytes.toString("latin1");
     if (!mails.has(key)) mails.set(key, toMail(bytes, found.isSpam === true, mails.size));
   });

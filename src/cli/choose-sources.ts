@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../errors";
-import type { Training } from "../model/model";
+import type { Model, Training } from "../model/model";
 import { withoutGaps } from "../model/settings";
 import { packageFile } from "../package-files";
 import type { Census } from "../sources/census";
-import type { ReadOptions, Side, Source } from "../sources/entry";
+import { listOf, type ReadOptions, type Side, type Source } from "../sources/entry";
 import { sinceDay } from "../sources/imap/since";
 import { isImapUrl, parseImapUrl } from "../sources/imap/url";
 import { checkEncoding, displayName, STDIN } from "../sources/input";
@@ -32,10 +32,22 @@ const isAccount = (path: string): boolean => isImapUrl(path) && parseImapUrl(pat
 const withoutCommands = (options: ReadOptions): ReadOptions =>
   withoutGaps({ ...options, passwordCommand: undefined, tokenCommand: undefined });
 
+/** One value is recorded as it always was, so that an older spamml can open the model. */
+const recorded = (values?: string | string[]): string | string[] | undefined =>
+  Array.isArray(values) && values.length === 1 ? values[0] : values;
+
+/** With these, tables give a model the fields that it was trained with. */
+export function fieldsKnownTo({ training }: Model): ReadOptions {
+  const knownFields = listOf(training?.options.fieldColumn);
+  return knownFields.length > 0 ? { knownFields } : {};
+}
+
 export function readOptions({
   format,
   encoding,
   textColumn,
+  fieldColumn,
+  idColumn,
   labelColumn,
   spamLabel,
   delimiter,
@@ -50,10 +62,11 @@ export function readOptions({
   return withoutGaps({
     format,
     encoding: encoding && checkEncoding(encoding),
-    textColumn,
+    textColumn: recorded(textColumn),
+    fieldColumn,
+    idColumn,
     labelColumn,
-    // One label is recorded as it always was, so that an older spamml can open the model.
-    spamLabel: Array.isArray(spamLabel) && spamLabel.length === 1 ? spamLabel[0] : spamLabel,
+    spamLabel: recorded(spamLabel),
     delimiter,
     sheet,
     dir,

@@ -1,8 +1,10 @@
 import { InputError } from "../errors";
+import { checkedFields } from "../message/fields";
+import type { Field } from "../message/message";
 import { isSoundDecision } from "../model/format";
 import type { Decision } from "../model/model";
 import { decide } from "../model/verdict";
-import type { FormatOptions, MessageInput, Messages } from "./types";
+import type { FormatOptions, Messages } from "./types";
 
 // A caller in JavaScript has no compiler to stop a wrong argument.
 
@@ -25,9 +27,20 @@ export function checkedObject<T extends object>(value: T, name: string): T {
   return value;
 }
 
-export function checkedMessage(message: unknown, name = "the message"): MessageInput {
-  expectThat(typeof message === "string" || isBytes(message), name, "a string or bytes", message);
-  return message;
+export interface CheckedMessage extends FormatOptions {
+  content: string | Uint8Array;
+  fields?: Field[];
+}
+
+export function checkedMessage(
+  message: unknown,
+  format: FormatOptions["format"],
+  name = "the message",
+): CheckedMessage {
+  if (typeof message === "string" || isBytes(message)) return { content: message, format };
+  const { text, fields } = (message ?? {}) as Record<string, unknown>;
+  expectThat(typeof text === "string", name, "a string or bytes, or { text, fields }", message);
+  return { content: text, format: format ?? "text", fields: checkedFields(fields) };
 }
 
 export function checkedPath(path: unknown, name = "the path"): string {
@@ -36,7 +49,11 @@ export function checkedPath(path: unknown, name = "the path"): string {
 }
 
 /** The list is checked at once, and each message as it comes. */
-export function checkedMessages(messages: Messages, name: string): AsyncIterable<MessageInput> {
+export function checkedMessages(
+  messages: Messages,
+  name: string,
+  format?: FormatOptions["format"],
+): AsyncIterable<CheckedMessage> {
   const isList = typeof messages === "object" && messages !== null && !isBytes(messages);
   expectThat(
     isList && (Symbol.iterator in messages || Symbol.asyncIterator in messages),
@@ -44,9 +61,9 @@ export function checkedMessages(messages: Messages, name: string): AsyncIterable
     "a list of messages",
     messages,
   );
-  return (async function* (): AsyncGenerator<MessageInput> {
+  return (async function* (): AsyncGenerator<CheckedMessage> {
     let number = 0;
-    for await (const message of messages) yield checkedMessage(message, `message ${++number} of ${name}`);
+    for await (const message of messages) yield checkedMessage(message, format, `message ${++number} of ${name}`);
   })();
 }
 

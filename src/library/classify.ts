@@ -5,13 +5,23 @@ import { explain } from "../model/explain";
 import { parseModel } from "../model/format";
 import type { Model } from "../model/model";
 import type { Verdict } from "../model/verdict";
-import { checkedDecision, checkedFormat, checkedMessage, checkedMessages, expectThat, isBytes } from "./arguments";
+import {
+  type CheckedMessage,
+  checkedDecision,
+  checkedFormat,
+  checkedMessage,
+  checkedMessages,
+  expectThat,
+  isBytes,
+} from "./arguments";
 import type { ClassifyOptions, FormatOptions, MessageInput, ModelBytes, SpamClassifier } from "./types";
 
 // This much of the library needs nothing of Node.
 
+const parsed = ({ content, format, fields }: CheckedMessage): Promise<Message> => parseMessage(content, format, fields);
+
 export const readMessage = (message: MessageInput, options: FormatOptions): Promise<Message> =>
-  parseMessage(checkedMessage(message), checkedFormat(options));
+  parsed(checkedMessage(message, checkedFormat(options)));
 
 export function modelIn(bytes: ModelBytes): Model {
   const isBuffer = Object.prototype.toString.call(bytes) === "[object ArrayBuffer]";
@@ -23,20 +33,19 @@ export function modelIn(bytes: ModelBytes): Model {
 export function classifying({ settings }: Model, current: () => Classifier | Promise<Classifier>): SpamClassifier {
   const judging =
     <T extends Verdict>(judge: (classifier: Classifier, message: Message) => T) =>
-    async (input: MessageInput, options: ClassifyOptions = {}): Promise<T> => {
-      const message = await readMessage(input, options);
+    async (message: Message, options: ClassifyOptions = {}): Promise<T> => {
       const classifier = await current();
       return judge(classifier.withDecision(checkedDecision(classifier.decision, options)), message);
     };
   const classify = judging((classifier, message) => classifier.classify(message));
   return {
     settings: Object.freeze({ ...settings }),
-    classify,
-    explain: judging(explain),
-    async classifyAll(messages, options) {
+    classify: async (input, options = {}) => classify(await readMessage(input, options), options),
+    explain: async (input, options = {}) => judging(explain)(await readMessage(input, options), options),
+    async classifyAll(messages, options = {}) {
       const verdicts: Verdict[] = [];
-      for await (const message of checkedMessages(messages, "the messages"))
-        verdicts.push(await classify(message, options));
+      for await (const message of checkedMessages(messages, "the messages", checkedFormat(options)))
+        verdicts.push(await classify(await parsed(message), options));
       return verdicts;
     },
   };

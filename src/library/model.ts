@@ -9,7 +9,7 @@ import { Classifier } from "../model/classifier";
 import { readModel } from "../model/format";
 import { asBase, type Model } from "../model/model";
 import { readModelFile, STARTER } from "../model/store";
-import { checkedPath, expectThat } from "./arguments";
+import { checkedMessage, checkedPath, expectThat } from "./arguments";
 import { classifying, readMessage } from "./classify";
 import type { FormatOptions, MessageInput, SpamClassifier } from "./types";
 
@@ -55,7 +55,8 @@ class Learner {
 
   async correct(input: MessageInput, options: FormatOptions, isSpam: boolean | undefined): Promise<void> {
     const message = await readMessage(input, options);
-    if (input.length === 0) throw new InputError("the message is empty; give one that has something to learn from");
+    if (checkedMessage(input, undefined).content.length + message.fields.length === 0)
+      throw new InputError("the message is empty; give one that has something to learn from");
     this.make ??= correctionMaker(this.ground.settings);
     const correction = this.make(message, isSpam);
     const standing = new Map(await this.corrections());

@@ -110,10 +110,7 @@ function supplyFor(messages: Labelled, options: TrainOptions): Supply {
     options.base !== undefined && (list === undefined || (Array.isArray(list) && list.length === 0));
   const sides = (["spam", "normal"] as const).filter((side) => !isLeftOut(messages[side]));
   if (sides.length === 0) throw new InputError("there is nothing to train on; give spam, normal or both");
-  return supplyOf(
-    sides.map((side) => ({ side, messages: checkedMessages(messages[side] as Messages, side) })),
-    format,
-  );
+  return supplyOf(sides.map((side) => ({ side, messages: checkedMessages(messages[side] as Messages, side, format) })));
 }
 
 async function trainOn(sources: Source[] | Supply, options: TrainOptions, reading?: ReadOptions): Promise<SpamModel> {

@@ -10,8 +10,15 @@ export type { Decision } from "../model/model";
 export type { Settings } from "../model/settings";
 export type { Label, Verdict } from "../model/verdict";
 
+/** A text, such as a comment, with what else is known of it. It is taken for a mail only with `format: "mail"`. */
+export interface TextWithFields {
+  text: string;
+  /** Such as `{ author: "Ann", ip: "192.0.2.7" }`. The names are those of `--field-column`. */
+  fields?: Record<string, string | number | boolean | null | undefined>;
+}
+
 /** A whole mail, or a plain text. */
-export type MessageInput = string | Uint8Array;
+export type MessageInput = string | Uint8Array | TextWithFields;
 export type Messages = Iterable<MessageInput> | AsyncIterable<MessageInput>;
 
 export interface FormatOptions {

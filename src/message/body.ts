@@ -2,7 +2,7 @@ import { withoutEncodedBlocks } from "./encoded-blocks";
 import { readHtml } from "./html/reader";
 import { MAX_TEXT_LENGTH } from "./limits";
 import { withTargets } from "./links";
-import { emptyMessage, joinTexts, type Message } from "./message";
+import { emptyMessage, type Field, joinTexts, type Message } from "./message";
 
 const HTML_DOCUMENT = /^\s*<(?:!doctype|html|head|body|div|p|table|center|font|h\d)[\s>]|<\/(?:html|body)>/i;
 const HTML_TAG =
@@ -70,8 +70,9 @@ export function finishText(message: Message): Message {
 }
 
 /** A message that is only text: a line, a table's cell, a comment. */
-export function parseText(text: string): Message {
+export function parseText(text: string, fields?: Field[]): Message {
   const message = emptyMessage();
+  if (fields) message.fields = fields;
   addPlainText(message, text, true);
   return finishText(message);
 }

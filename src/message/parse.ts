@@ -1,3 +1,4 @@
+import { InputError } from "../errors";
 import { parseText } from "./body";
 import { decodeText } from "./charset";
 import { startsWithHeaders } from "./header-block";
@@ -15,6 +16,10 @@ export async function parseMessage(
   if (input.length > MAX_MESSAGE_BYTES) throw pastLimit("size");
   const given = typeof input === "string" ? Buffer.from(input) : asBuffer(input);
   if (format === "text") return parseText(decodeText(given));
+  if (given[0] === 0xd0 && given.toString("hex", 0, 4) === "d0cf11e0")
+    throw new InputError(
+      "it is an Outlook .msg or old Office file that cannot be read; save a mail as .eml, or a sheet as CSV",
+    );
   const bytes = asWireBytes(given);
   return format === "mail" || startsWithHeaders(bytes) ? parseMail(bytes) : parseText(decodeText(bytes));
 }

@@ -19,6 +19,7 @@ export interface PredictSetup {
 
 export interface Prediction extends Verdict {
   source: string;
+  id?: string;
   origin: number;
   isSpam?: boolean;
   explanation?: Explanation;
@@ -27,8 +28,8 @@ export interface Prediction extends Verdict {
 }
 
 /** The line that `predict --json` prints. */
-export function asJson({ source, label, probability, score, rule, because, explanation }: Prediction): string {
-  return jsonLine({ source, label, probability, score, rule, because, explanation });
+export function asJson({ source, id, label, probability, score, rule, because, explanation }: Prediction): string {
+  return jsonLine({ source, id, label, probability, score, rule, because, explanation });
 }
 
 export class PredictTasks {
@@ -48,6 +49,7 @@ export class PredictTasks {
         const prediction: Prediction = { source: found.source, origin: found.origin, ...verdicts[at] };
         if (found.isSpam !== undefined) prediction.isSpam = found.isSpam;
         if (found.kind === "text" && found.row) prediction.row = found.row;
+        if (found.kind === "text" && found.id !== undefined) prediction.id = found.id;
         if (this.#setup.givesExcerpts) prediction.excerpt = excerptOf(message);
         predictions.push(prediction);
       }

@@ -1,3 +1,5 @@
+import type { Field } from "../message/message";
+
 export const FORMATS = ["lines", "mail", "mbox", "text", "table"] as const;
 export type Format = (typeof FORMATS)[number];
 
@@ -22,7 +24,14 @@ export interface AccountOptions extends LoginOptions {
 export interface ReadOptions extends AccountOptions {
   format?: Format;
   encoding?: string;
-  textColumn?: string;
+  /** Several are joined, in the order given. */
+  textColumn?: string | string[];
+  /** Columns such as an author or an IP address, which are evidence of their own kind. */
+  fieldColumn?: string | string[];
+  /** The fields that the model was trained with. They are read from any table that has them. */
+  knownFields?: string[];
+  /** The column that names each row in the results. */
+  idColumn?: string;
   labelColumn?: string;
   /** The label, or labels, that mean spam. */
   spamLabel?: string | string[];
@@ -32,6 +41,12 @@ export interface ReadOptions extends AccountOptions {
   /** The folder that a label index's file names start from. */
   dir?: string;
 }
+
+/** Whoever names a column has a table in mind. */
+export const namesColumns = ({ textColumn, fieldColumn, idColumn }: ReadOptions): boolean =>
+  (textColumn ?? fieldColumn ?? idColumn) !== undefined;
+
+export const listOf = (option: string | string[] | undefined): string[] => [option ?? []].flat();
 
 /** What is known of a source's messages: that they are all of one class, that it labels them itself, or nothing. */
 export type Side = "spam" | "normal" | "labelled" | "unknown";
@@ -53,10 +68,10 @@ export interface TableRow {
 export type Content =
   | { kind: "mail"; bytes: Uint8Array }
   /** A mail or a text: its start will tell. */
-  | { kind: "any"; bytes: Uint8Array }
-  | { kind: "text"; text: string; row?: TableRow }
-  /** A small file, left for a worker thread to open. */
-  | { kind: "file"; size: number; isSingle: boolean }
+  | { kind: "any"; bytes: Uint8Array; format?: "text" | "mail"; fields?: Field[] }
+  | { kind: "text"; text: string; fields?: Field[]; id?: string; row?: TableRow }
+  /** A small file, left for a worker thread to open. One from an archive brings its bytes. */
+  | { kind: "file"; size: number; isSingle: boolean; bytes?: Uint8Array }
   | { kind: "skipped"; reason: string };
 
 /** A message that has been found but not yet parsed. It can be sent to another thread. */

@@ -2,11 +2,13 @@ import { fileError, InputError } from "../errors";
 import { decodeText } from "../message/charset";
 import { MAX_MESSAGE_BYTES } from "../message/limits";
 import { grouped } from "../wording";
-import type { Context, Entry, Format, ReadOptions } from "./entry";
+import { type Context, type Entry, type Format, namesColumns, type ReadOptions } from "./entry";
+import { isArchive } from "./foreign";
+import { withoutDboxFrame, withoutEmlxFrame } from "./frames";
 import { collect, type Input, STDIN } from "./input";
 import { lineEntries, oversized } from "./lines";
 import { mailboxEntries } from "./mailbox";
-import { isNamedAsMail, isNamedAsTable, sniffFile, sniffMessage, unreadDocument, withoutEmlxFrame } from "./sniff";
+import { exportKind, isNamedAsMail, isNamedAsTable, sniffFile, sniffMessage, unreadDocument } from "./sniff";
 
 /** `message`: the file is one message, or a mailbox. `single`: it is one message, whatever its body has. */
 export type Placement = "named" | "message" | "single";
@@ -16,14 +18,21 @@ const DESCRIPTIONS = { lines: "one message a line", mail: "one mail", text: "one
 async function wholeEntry(source: string, input: Input, form: "mail" | "text"): Promise<Entry> {
   const bytes = await collect(input.chunks, MAX_MESSAGE_BYTES);
   if (!bytes) return oversized(source);
+  if (input.packing === "dbox") return { kind: "mail", source, bytes: withoutDboxFrame(bytes, input.name) };
+  if (input.packing === "msg") return { kind: "any", source, bytes };
   return form === "mail"
     ? { kind: "mail", source, bytes: withoutEmlxFrame(bytes, source) }
     : { kind: "text", source, text: decodeText(bytes) };
 }
 
 function formOf(path: string, input: Input, placement: Placement, { options, side }: Context): Format {
-  if (input.packing) return "table";
+  if (isArchive(input.packing))
+    throw new InputError(`${input.name}: it is a ${input.packing} archive inside another source; name it by itself`);
+  if (input.packing) return input.packing === "msg" || input.packing === "dbox" ? "mail" : "table";
   if (options.format) return options.format;
+  const kind = placement !== "single" && exportKind(input.head);
+  // A chat that is piped in may well be one message that quotes it.
+  if (kind && (kind !== "chat" || path !== STDIN)) return "table";
   const document = placement !== "single" && unreadDocument(path, input.head, placement === "named");
   if (document) {
     throw new InputError(
@@ -32,7 +41,7 @@ function formOf(path: string, input: Input, placement: Placement, { options, sid
   }
   const form = placement === "named" ? sniffFile(path, input.head) : sniffMessage(path, input.head);
   if (side === "labelled" && placement === "named") return form === "mbox" ? form : "table";
-  if (options.textColumn !== undefined && (placement === "named" || path === STDIN)) return "table";
+  if (namesColumns(options) && (placement === "named" || path === STDIN)) return "table";
   if (placement === "message" && form === "text" && isNamedAsTable(path)) return "table";
   return form === "mbox" && placement === "single" ? "mail" : form;
 }

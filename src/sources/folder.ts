@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, type Stats, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { sep } from "node:path";
 import { errorText, fileError } from "../errors";
 import { counted } from "../wording";
@@ -28,16 +28,45 @@ const CLUTTER =
 
 export const isClutter = (name: string): boolean => CLUTTER.test(name);
 
-export const fileIdentity = (stats: Stats): string => `${stats.dev}:${stats.ino}`;
+/** What a published data set has beside its messages. */
+export const isPaperwork = (name: string): boolean =>
+  /^(?:read_?me|licen[cs]e|copying|citation|changelog|summary|sha\d*sums|md5sums)(?:[._-].*)?$/i.test(name) &&
+  !/\.(?:eml|csv|tsv)$/i.test(name);
 
-/** Unlike `path.join`, this keeps the folder as the user spelled it. */
-export const within = (folder: string, name: string): string => (folder.endsWith(sep) ? folder : folder + sep) + name;
-
-export function listFolder(folder: string): Dirent[] {
-  return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+export interface TreeStats {
+  dev: number;
+  ino: number;
+  size: number;
+  isFile(): boolean;
+  isDirectory(): boolean;
 }
 
-export function isMaildir(children: Dirent[]): boolean {
+interface Child {
+  name: string;
+  isFile(): boolean;
+}
+
+/** Where folders are: on the disk, or in an archive. */
+export interface Tree {
+  /** By name. */
+  list(folder: string): Child[];
+  stat(path: string): TreeStats;
+  within(folder: string, name: string): string;
+}
+
+export const DISK: Tree = {
+  list: (folder) => readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1)),
+  stat: (path) => statSync(path),
+  // Unlike `path.join`, this keeps the folder as the user spelled it.
+  within: (folder, name) => (folder.endsWith(sep) ? folder : folder + sep) + name,
+};
+
+export const fileIdentity = (stats: TreeStats): string => `${stats.dev}:${stats.ino}`;
+
+/** Apple Mail keeps the files that it has taken out of a mailbox's mails in a folder beside them. */
+export const isAppleAttachment = (path: string): boolean => /\.mbox\/(?:[^/]+\/)*Attachments\/\d+\//.test(path);
+
+export function isMaildir(children: Child[]): boolean {
   return children.filter((child) => /^(cur|new|tmp)$/.test(child.name) && !child.isFile()).length >= 2;
 }
 
@@ -63,7 +92,9 @@ export function isLeftOut(inside: string, isNormal: boolean): boolean {
   const isInMaildir = /^(?:cur|new)$/.test(parts.at(-2) ?? "");
   const isStray = (part: string, at: number): boolean =>
     (at < parts.length - 1 || !isInMaildir) && unlikeNormal(part, at < parts.length - 1) !== undefined;
-  return parts.some(isClutter) || TRASHED.test(inside) || (isNormal && parts.some(isStray));
+  return (
+    parts.some(isClutter) || isAppleAttachment(inside) || TRASHED.test(inside) || (isNormal && parts.some(isStray))
+  );
 }
 
 /** Lists the files under one source's folders, and notes what it leaves out. */
@@ -72,7 +103,14 @@ export class Walk {
   private deleted = 0;
 
   /** `visited` holds the folders and files to pass over, and so ends symlink loops. */
-  constructor(private readonly visited: Set<string>) {}
+  constructor(
+    private readonly visited: Set<string>,
+    readonly tree: Tree = DISK,
+  ) {}
+
+  passOver(path: string): void {
+    this.visited.add(fileIdentity(this.tree.stat(path)));
+  }
 
   /** Every file under `folder`, by name. */
   filesIn(folder: string, isNormal: boolean): Place[] {
@@ -88,14 +126,15 @@ export class Walk {
   }
 
   private descend(folder: string, isNormal: boolean, placement: Placement, places: Place[]): void {
-    const children = listFolder(folder);
+    const children = this.tree.list(folder);
     const inMaildir = isMaildir(children);
     for (const { name } of children) {
       // A Maildir's other folders (.Junk, .Trash) are not its inbox, and `tmp` holds half-written mail.
       if (inMaildir ? name !== "cur" && name !== "new" : isClutter(name)) continue;
-      const path = within(folder, name);
+      if (name === "Attachments" && children.some((one) => one.name === "Messages" && !one.isFile())) continue;
+      const path = this.tree.within(folder, name);
       try {
-        const stats = statSync(path);
+        const stats = this.tree.stat(path);
         if (this.visited.has(fileIdentity(stats))) continue;
         const reason = isNormal && placement !== "single" && unlikeNormal(name, stats.isDirectory());
         if (reason) this.leaveOut(path, reason);

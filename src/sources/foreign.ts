@@ -1,14 +1,13 @@
 const UNPACK = "unpack it and name what was inside";
+const ASK_DOVECOT = "name the IMAP account, or copy the mail out with `doveadm backup`";
 
 /** How each kind of file starts (as Latin-1), what it is, and the way out. */
 const SIGNATURES: [RegExp, string][] = [
   [/^!BDN/, "an Outlook data file (.pst); export it to mbox, as with `readpst -r`"],
-  [
-    /^\xd0\xcf\x11\xe0/,
-    "an Outlook .msg or old Office file; save a mail as .eml (as with `msgconvert`), or a sheet as CSV",
-  ],
-  [/^PK(?:\x03\x04|\x05\x06)/, `a zip archive (.zip); ${UNPACK}`],
-  [/^[\s\S]{257}ustar[\0 ]/, `a tar archive; ${UNPACK}`],
+  [/^\xd0\xcf\x11\xe0/, "an old Office file; save a sheet as .xlsx or CSV, and a document as plain text"],
+  [/^CRYPTED\x03\x07/, `encrypted by Dovecot's mail_crypt; ${ASK_DOVECOT}`],
+  [/^Dovecot-LZ4/, `compressed by Dovecot with LZ4; ${ASK_DOVECOT}`],
+  [/^PK(?:\x03\x04|\x05\x06)/, "an office document; save it as plain text, or a sheet as .xlsx or CSV"],
   [
     /^(?:BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a)/,
     `compressed with something other than gzip; ${UNPACK}`,
@@ -23,20 +22,25 @@ const SIGNATURES: [RegExp, string][] = [
 
 const ENDINGS: [RegExp, string][] = [
   [/\.(?:xlsb|ods|numbers)$/i, 'a spreadsheet of a kind that is not read; save the sheet as .xlsx or as "CSV UTF-8"'],
-  [/\.(?:docx|odt)$/i, "a word processor's document; save it as plain text"],
+  [/\.(?:docx|odt|pptx|odp|epub)$/i, "a word processor's document, or the like; save it as plain text"],
   [/\.[po]st$/i, SIGNATURES[0][1]],
-  [/\.zip$/i, SIGNATURES[2][1]],
 ];
 
-/** The tables that are no text files. */
-export type Packing = "xlsx" | "parquet";
+/** The files that are read, though they are no text files. */
+export type Packing = "xlsx" | "parquet" | "zip" | "tar" | "msg" | "dbox";
+
+export const isArchive = (packing: Packing | undefined): boolean => packing === "zip" || packing === "tar";
 
 export function packingOf(name: string, head: Buffer): Packing | undefined {
-  if (head[0] !== 0x50) return undefined;
-  const start = head.toString("latin1", 0, 5);
-  if (start === "PAR1\x15") return "parquet";
-  const isWorkbook = /\.xls[xm]$/i.test(name) || head.includes("xl/workbook.xml") || head.includes("xl/worksheets/");
-  return start.startsWith("PK\x03\x04") && isWorkbook && !/\.(?:zip|xlsb)$/i.test(name) ? "xlsx" : undefined;
+  const start = head.toString("latin1", 0, 300);
+  if (start.startsWith("PAR1\x15")) return "parquet";
+  if (start.startsWith("ustar", 257) && start.includes("\0")) return "tar";
+  if (/^2 M[\da-f]+ C[\da-f]+\n\x01\x02/.test(start)) return "dbox";
+  if (start.startsWith("\xd0\xcf\x11\xe0")) return /\.(?:xls|doc|ppt)x?$/i.test(name) ? undefined : "msg";
+  if (!/^PK(?:\x03\x04|\x05\x06)/.test(start) || ENDINGS.some(([ending]) => ending.test(name))) return undefined;
+  if (/\.zip$/i.test(name)) return "zip";
+  if (/\.xls[xm]$/i.test(name) || head.includes("xl/workbook.xml") || head.includes("xl/worksheets/")) return "xlsx";
+  return head.includes("[Content_Types].xml") || start.startsWith("mimetype", 30) ? undefined : "zip";
 }
 
 /** Names a format that spamml does not read, with how to get messages out of it. */

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
-import { isClutter } from "./folder";
+import { isAppleAttachment, isClutter } from "./folder";
 
 export const mayBeGlob = (path: string): boolean => /[*?[{]/.test(path);
 
@@ -21,7 +21,7 @@ export function expandGlob(glob: string): string[] {
   return matches
     .map((match) => folder + match)
     .filter((path) => !isClutter(basename(path)) || basename(pattern).startsWith("."))
-    .filter((path) => !isDeep || !(isFolder(path) || isInMaildirTmp(path)))
+    .filter((path) => !isDeep || !(isFolder(path) || isInMaildirTmp(path) || isAppleAttachment(path)))
     .sort();
 }
 

@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, openSync, read, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, read, readSync, statSync } from "node:fs";
 import { errorCode, fileError, InputError } from "../errors";
 import { streamDecoderFor, wideEncoding } from "../message/charset";
 import { startsWithHeaders } from "../message/header-block";
-import type { Context } from "./entry";
+import { type Context, namesColumns } from "./entry";
 import { foreignFormat, looksBinary, type Packing, packingOf } from "./foreign";
 
 export const STDIN = "-";
@@ -25,9 +25,14 @@ export interface Input extends Peeked {
   name: string;
   /** Such a file's bytes are left as they are. */
   packing?: Packing;
+  /** Where it can be read again, or at any place. Undefined for a pipe, and for a file in an archive. */
+  file?: { path: string; size: number; isGzipped: boolean };
+  /** Its writer may be waiting for the answer to each line. */
+  isLive?: boolean;
 }
 
-export async function peek(source: Chunks, size: number): Promise<Peeked> {
+/** Waits for `size` bytes, or for a piece that `isEnough`. */
+export async function peek(source: Chunks, size: number, isEnough?: (piece: Buffer) => boolean): Promise<Peeked> {
   const iterator = source[Symbol.asyncIterator]();
   const pieces: Buffer[] = [];
   for (let length = 0; length < size; ) {
@@ -35,6 +40,7 @@ export async function peek(source: Chunks, size: number): Promise<Peeked> {
     if (done) break;
     pieces.push(value);
     length += value.length;
+    if (isEnough?.(value)) break;
   }
   const head = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
   const close = async (): Promise<unknown> => iterator.return?.();
@@ -82,7 +88,7 @@ export async function* rawChunks(path: string, countBytes?: (bytes: number) => v
   }
 }
 
-function gunzipped(chunks: Chunks): Chunks {
+export function gunzipped(chunks: Chunks): Chunks {
   const { createGunzip }: typeof import("node:zlib") = require("node:zlib");
   const { pipeline }: typeof import("node:stream") = require("node:stream");
   // An error reaches whoever reads the result, so the callback has nothing to do.
@@ -117,31 +123,39 @@ export function displayName(path: string): string {
   return path === STDIN ? "standard input" : path;
 }
 
-/** `chunks` stands in for the file where its bytes have come some other way. */
-export async function openInput(
-  path: string,
-  context: Context,
-  chunks: Chunks = rawChunks(path, context.countBytes),
-): Promise<Input> {
+const hasLineEnd = (piece: Buffer): boolean => piece.includes(10);
+
+function regularFile(path: string, isGzipped: boolean): Input["file"] {
+  const stats = path === STDIN ? undefined : statSync(path);
+  return stats?.isFile() ? { path, size: stats.size, isGzipped } : undefined;
+}
+
+/** `given` stands in for the file where its bytes have come some other way. */
+export async function openInput(path: string, context: Context, given?: Chunks): Promise<Input> {
   const name = displayName(path);
+  const { options } = context;
   let input: Peeked | undefined;
   try {
-    input = await peek(chunks, PIPE_HEAD_BYTES);
-    if (input.head[0] === 0x1f && input.head[1] === 0x8b) input = await peek(gunzipped(input.chunks), CHUNK_BYTES);
+    const isByLine = options.format === "lines" || options.format === "table" || namesColumns(options);
+    const isLive = isByLine && !given && context.side === "unknown" && !regularFile(path, false);
+    const isEnough = isLive ? hasLineEnd : undefined;
+    input = await peek(given ?? rawChunks(path, context.countBytes), PIPE_HEAD_BYTES, isEnough);
+    const isGzipped = input.head[0] === 0x1f && input.head[1] === 0x8b;
+    if (isGzipped) input = await peek(gunzipped(input.chunks), CHUNK_BYTES);
     const unzipped = path.replace(/\.gz$/i, "");
     const packing = packingOf(unzipped, input.head);
-    if (packing) return { ...input, name, packing };
+    if (packing) return { ...input, name, packing, file: given ? undefined : regularFile(path, isGzipped) };
     refuseIf(foreignFormat(unzipped, input.head), name);
-    const { encoding: asked } = context.options;
+    const { encoding: asked } = options;
     const encoding = !asked || /^utf-?(16|32)$/i.test(asked) ? (wideEncoding(input.head) ?? asked) : asked;
-    if (encoding) input = await peek(asUtf8(input.chunks, encoding), PIPE_HEAD_BYTES);
+    if (encoding) input = await peek(asUtf8(input.chunks, encoding), PIPE_HEAD_BYTES, isEnough);
     const { head } = input;
     const skip = head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf ? 3 : 0;
     const turnsReturns = !head.includes(10) && head.subarray(0, -1).includes(13);
     if (skip || turnsReturns) input = await peek(tidied(input.chunks, skip, turnsReturns), 1);
     const isBinary = looksBinary(input.head) && !startsWithHeaders(input.head);
     refuseIf(isBinary && "it is a binary file, not text; name a mail, mailbox, table or text file", name);
-    return { ...input, name };
+    return { ...input, name, isLive };
   } catch (error) {
     await input?.close();
     throw fileError(name, error);

@@ -1,6 +1,5 @@
-import { statSync } from "node:fs";
-import { InputError } from "../errors";
-import { isClutter, isMaildir, type Listing, listFolder, type Place, type Walk, within } from "./folder";
+import { errorCode, InputError } from "../errors";
+import { isClutter, isMaildir, type Listing, type Place, type Walk } from "./folder";
 import { labelInName } from "./labels";
 import { roleOfFile } from "./roles";
 import { isNamedAsTable } from "./sniff";
@@ -24,7 +23,7 @@ function placesOf(children: Child[], walk: Walk): Place[] {
   return children.flatMap(({ path, isFolder, isSpam }): Place[] =>
     isFolder
       ? walk.filesIn(path, isSpam === false).map((place) => ({ ...place, isSpam }))
-      : [{ path, size: statSync(path).size, placement: "named", isSpam }],
+      : [{ path, size: walk.tree.stat(path).size, placement: "named", isSpam }],
   );
 }
 
@@ -49,14 +48,42 @@ function listMailFolders(folder: string, children: Child[], isInbox: boolean, wa
   return { form, places: placesOf(used, walk) };
 }
 
-/** The files of a folder that says by itself which are spam. */
-export function listLabelledFolder(folder: string, walk: Walk): Listing {
-  const listed = listFolder(folder);
-  const children = listed.flatMap(({ name }): Child[] => {
-    const path = within(folder, name);
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats ? [{ name, path, isFolder: stats.isDirectory() }] : [];
+function childrenOf(folder: string, names: string[], { tree }: Walk): Child[] {
+  return names.flatMap((name): Child[] => {
+    const path = tree.within(folder, name);
+    try {
+      return [{ name, path, isFolder: tree.stat(path).isDirectory() }];
+    } catch (error) {
+      if (errorCode(error) === "ENOENT") return [];
+      throw error;
+    }
   });
+}
+
+/** Sets are published as a folder in a folder, or as several, such as `train` and `test`. */
+const MAX_WRAPPERS = 3;
+
+function listInner(children: Child[], walk: Walk, depth: number): Listing | undefined {
+  const folders = children.filter(({ name, isFolder }) => isFolder && !isClutter(name));
+  if (depth >= MAX_WRAPPERS || folders.length === 0) return undefined;
+  const places: Place[][] = [];
+  const forms = new Set<string>();
+  for (const { name, path } of folders) {
+    const inner = labelInName(name) === undefined ? findLabelled(path, walk, depth + 1) : undefined;
+    if (!inner) return undefined;
+    places.push(inner.places);
+    if (inner.form) forms.add(inner.form);
+  }
+  return { form: `${[...forms].slice(0, 3).join("; ") || "tables"} in ${namesOf(folders)}`, places: places.flat() };
+}
+
+function findLabelled(folder: string, walk: Walk, depth: number): Listing | undefined {
+  const listed = walk.tree.list(folder);
+  const children = childrenOf(
+    folder,
+    listed.map(({ name }) => name),
+    walk,
+  );
   const isInbox = isMaildir(listed);
   const folders = classed(
     children.filter(({ isFolder }) => isFolder),
@@ -73,8 +100,15 @@ export function listLabelledFolder(folder: string, walk: Walk): Listing {
   const tables = files.filter(({ name }) => isNamedAsTable(name) && !/\.json$/i.test(name));
   const selfLabelled = tables.length > 0 ? tables : files.filter(({ name }) => /\.(?:mbox|json)(?:\.gz)?$/i.test(name));
   if (selfLabelled.length > 0 && !hasBoth(named)) return { places: placesOf(selfLabelled, walk) };
+  return isInbox ? undefined : listInner(children, walk, depth);
+}
+
+/** The files of a folder that says by itself which are spam. */
+export function listLabelledFolder(folder: string, walk: Walk): Listing {
+  const listing = findLabelled(folder, walk, 0);
+  if (listing) return listing;
   throw new InputError(
-    isInbox
+    isMaildir(walk.tree.list(folder))
       ? `${folder}: this Maildir has no junk folder, such as .Junk; name the spam and then the normal messages`
       : `${folder}: it does not have both a "spam" folder and a "ham" or "normal" folder; name the spam and then the normal messages`,
   );

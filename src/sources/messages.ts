@@ -42,7 +42,7 @@ async function openFile(entry: Entry & { kind: "file" }, options: ReadOptions, n
   const context = quietContext(options, notices, sideOf(entry.isSpam, "unknown"));
   const entries: Entry[] = [];
   try {
-    const bytes = atPath(entry.source, () => readListed(entry));
+    const bytes = entry.bytes ? asBuffer(entry.bytes) : atPath(entry.source, () => readListed(entry));
     const mail = asPlainMail(bytes, options);
     if (mail) return [{ kind: "mail", source: entry.source, bytes: mail }];
     const input = await openInput(entry.source, context, inChunks(bytes));
@@ -61,7 +61,9 @@ export async function parseEntry(entry: Entry): Promise<Message | string> {
   if (entry.kind !== "mail" && entry.kind !== "any")
     return entry.kind === "skipped" ? entry.reason : "it is not a message";
   try {
-    return await (entry.kind === "mail" ? parseMail(asBuffer(entry.bytes)) : parseMessage(entry.bytes));
+    return await (entry.kind === "mail"
+      ? parseMail(asBuffer(entry.bytes))
+      : parseMessage(entry.bytes, entry.format, entry.fields));
   } catch (error) {
     if (error instanceof InputError) return error.message;
     throw error;
@@ -98,7 +100,7 @@ export async function forMessages(
   for (let from = 0; from < opened.length; from += AT_A_TIME) {
     const some: Parsed[] = [];
     for (const found of opened.slice(from, from + AT_A_TIME)) {
-      const message = found.kind === "text" ? parseText(found.text) : await parseEntry(found);
+      const message = found.kind === "text" ? parseText(found.text, found.fields) : await parseEntry(found);
       const reason = typeof message === "string" ? message : skipsEmpty && entrySize(found) === 0 && "it is empty";
       if (reason) remarks.skips.push({ source: found.source, origin: found.origin, reason });
       else some.push({ message: message as Message, found });

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { atPath, InputError } from "../errors";
 import type { Source } from "./entry";
-import { causeOf, fileIdentity, isMaildir, type Listing, listFolder, type Place, unlikeNormal, Walk } from "./folder";
+import { causeOf, DISK, fileIdentity, isMaildir, type Listing, type Place, unlikeNormal, Walk } from "./folder";
 import { expandGlob, mayBeGlob } from "./glob";
 import { isImapUrl, parseImapUrl } from "./imap/url";
 import { STDIN } from "./input";
@@ -26,7 +26,7 @@ function listPath(path: string, side: Source["side"], others: Set<string>): List
   if (!stats.isDirectory()) return { places: [{ path, size: stats.size, placement: "named" }] };
   const walk = new Walk(new Set([...others, fileIdentity(stats)]));
   if (side === "labelled") return { ...listLabelledFolder(path, walk), notices: walk.notices };
-  const form = isMaildir(listFolder(path)) ? "a Maildir" : "a folder";
+  const form = isMaildir(DISK.list(path)) ? "a Maildir" : "a folder";
   return { form, places: walk.filesIn(path, side === "normal"), notices: walk.notices };
 }
 

@@ -11,10 +11,11 @@ import {
 } from "./entry";
 import { fileEntries } from "./file";
 import { causeOf, type Listing, type Place } from "./folder";
+import { isArchive } from "./foreign";
 import { sinceDay } from "./imap/since";
 import type { Holding } from "./imap/source";
 import { isImapUrl } from "./imap/url";
-import { CHUNK_BYTES, displayName, type Input, openInput, STDIN } from "./input";
+import { CHUNK_BYTES, type Chunks, collect, displayName, type Input, openInput, STDIN } from "./input";
 import { listSources } from "./places";
 import { isNamedAsTable } from "./sniff";
 
@@ -143,7 +144,8 @@ export class SourceReader implements Supply {
 
   private contextFor(origin: number, side: Side): Context {
     const { forms } = this.reports[origin];
-    const isDescribed = this.listings[origin].form !== undefined || forms.includes("a label index");
+    const isDescribed =
+      this.listings[origin].form !== undefined || forms.some((form) => /^a (?:label index|\w+ archive of)/.test(form));
     return {
       ...this.settings,
       side,
@@ -157,36 +159,58 @@ export class SourceReader implements Supply {
     };
   }
 
-  private read(place: Place, origin: number): Entry | AsyncIterable<Entry[]> {
+  /** `chunks` are the bytes of a file in an archive. */
+  private read(place: Place, origin: number, chunks?: Chunks): Entry | AsyncIterable<Entry[]> {
     const { path, size, placement, problem } = place;
     const { side } = this.reports[origin];
     const isSpam = place.isSpam ?? (side === "spam" ? true : side === "normal" ? false : undefined);
     if (problem) return skipped(path, problem);
     const isTable = this.settings.options.format === "table" || isNamedAsTable(path);
     const isStreamed = size > MAX_WORKER_FILE_BYTES || path.endsWith(".gz") || isTable;
-    if (placement === "named" || path === STDIN || isStreamed) return this.stream({ ...place, isSpam }, origin);
+    if (placement === "named" || path === STDIN || isStreamed) return this.stream({ ...place, isSpam }, origin, chunks);
     this.bytesRead += size;
     return { kind: "file", source: path, size, isSingle: placement === "single", isSpam };
   }
 
-  private async *stream({ path, placement, isSpam }: Place, origin: number): AsyncGenerator<Entry[]> {
+  private async *indexed(path: string, input: Input, context: Context, origin: number): AsyncGenerator<Entry[]> {
+    context.describe("a label index");
+    const places = await (await import("./label-index")).readLabelIndex(path, input, context);
+    this.expect(places);
+    for (const place of places) {
+      const read = this.read(place, origin);
+      yield* "kind" in read ? [[read]] : read;
+    }
+  }
+
+  private async *archived(place: Place, input: Input, context: Context, origin: number): AsyncGenerator<Entry[]> {
+    const { archivePlaces } = await import("./archive/archive");
+    const expect = (places: Place[]): void => this.expect(places);
+    for await (const [inner, chunks] of archivePlaces(place.path, input, context, expect)) {
+      const read = this.read({ ...inner, isSpam: inner.isSpam ?? place.isSpam }, origin, chunks);
+      if (!("kind" in read)) {
+        yield* read;
+        this.bytesRead += inner.size;
+      } else if (read.kind !== "file") yield [read];
+      else {
+        yield await collect(chunks, MAX_WORKER_FILE_BYTES).then(
+          (bytes) => [{ ...read, bytes: bytes && new Uint8Array(bytes) }],
+          (error) => [skipped(inner.path, causeOf(inner.path, error))],
+        );
+      }
+    }
+  }
+
+  private async *stream(place: Place, origin: number, chunks?: Chunks): AsyncGenerator<Entry[]> {
+    const { path, placement, isSpam } = place;
     const context = this.contextFor(origin, sideOf(isSpam, this.reports[origin].side));
+    const isNamed = !chunks && (placement === "named" || path === STDIN);
     let input: Input | undefined;
     try {
-      input = await openInput(path, context);
-      if (context.side === "labelled" && context.options.format !== "table" && !input.packing) {
-        const { isLabelIndex, readLabelIndex } = await import("./label-index");
-        if (isLabelIndex(path, input.head, context)) {
-          context.describe("a label index");
-          const places = await readLabelIndex(path, input, context);
-          this.expect(places);
-          for (const place of places) {
-            const read = this.read(place, origin);
-            yield* "kind" in read ? [[read]] : read;
-          }
-          return;
-        }
-      }
+      input = await openInput(path, context, chunks);
+      if (isNamed && isArchive(input.packing)) return yield* this.archived(place, input, context, origin);
+      const mayBeIndex = !chunks && context.side === "labelled" && context.options.format !== "table" && !input.packing;
+      if (mayBeIndex && (await import("./label-index")).isLabelIndex(path, input.head, context))
+        return yield* this.indexed(path, input, context, origin);
       for await (const entries of fileEntries(path, input, placement, context)) {
         if (isSpam !== undefined) for (const entry of entries) entry.isSpam = isSpam;
         yield entries;

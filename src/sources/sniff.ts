@@ -1,6 +1,7 @@
 import { firstEmptyLine, readHeaderBlock, startsWithHeaders } from "../message/header-block";
 import { withoutPreamble } from "../message/pasted";
 import type { Format } from "./entry";
+import { withoutEmlxFrame } from "./frames";
 import { labelWord } from "./labels";
 import { startsLikeMbox } from "./mbox";
 
@@ -20,19 +21,10 @@ function hasEnding(path: string, endings: string): boolean {
   return new RegExp(`\\.(?:${endings})(?:\\.gz)?$`, "i").test(path);
 }
 
-/** Apple Mail's .emlx is the mail's length on a line, the mail, and then a property list. */
-export function withoutEmlxFrame(bytes: Buffer, path: string): Buffer {
-  if (!(bytes[0] >= 48 && bytes[0] <= 57)) return bytes;
-  const line = /^(\d{1,10}) *\r?\n/.exec(bytes.toString("latin1", 0, 32));
-  if (!line) return bytes;
-  const mail = bytes.subarray(line[0].length, line[0].length + Number(line[1]));
-  return hasEnding(path, "emlx") || (startsWithHeaders(mail) && bytes.includes("<plist")) ? mail : bytes;
-}
-
 export const isNamedAsMail = (path: string): boolean => /\.emlx?(?:\.gz)?$/i.test(path);
 
 export const isNamedAsTable = (path: string): boolean =>
-  /\.(?:csv|tsv|jsonl?|ndjson|xls[xm]|parquet)(?:\.gz)?$/i.test(path);
+  /\.(?:csv|tsv|jsonl?|ndjson|xls[xm]|parquet|arff)(?:\.gz)?$/i.test(path);
 
 export const looksLikeJsonLines = (lines: string[]): boolean =>
   nearlyAll(lines, (line) => /^\s*\{\s*"/.test(line) && /^\}\s*,?$/.test(line.slice(line.lastIndexOf("}")).trimEnd()));
@@ -68,8 +60,29 @@ export function unreadDocument(path: string, head: Buffer, isNamed: boolean): st
   if (root && !MARKUP_IN_TEXTS.test(root)) return "an XML document";
   if (hasEnding(path, "sql") || /^-- (?:MySQL|MariaDB|PostgreSQL|phpMyAdmin) .*dump/im.test(start))
     return "an SQL dump";
-  if (hasEnding(path, "ya?ml")) return "a YAML document";
-  return /^@relation .*\s+@attribute /im.test(start) ? "an ARFF table" : undefined;
+  return hasEnding(path, "ya?ml") ? "a YAML document" : undefined;
+}
+
+const TIME =
+  "\\d{1,4}[./-] ?\\d\\d?[./-] ?\\d{1,4}\\.?,?\\s(?:\\S{1,4}\\s?)??\\d\\d?[:.]\\d\\d(?:[:.]\\d\\d)?(?:\\s\\S{1,5}(?:\\s\\S{1,2})??)??";
+/** What starts each message of a WhatsApp export, on iOS and on Android. */
+export const CHAT_STAMP = new RegExp(`^[\u200e\u200f]?(?:\\[(${TIME})\\] |(${TIME}) [-–] )`);
+
+/** The tables that are known by their first lines, whatever their file is called. */
+export function exportKind(head: Buffer): "arff" | "sms" | "chat" | undefined {
+  const start = head.toString("utf8", 0, 4096).trimStart();
+  if (start[0] === "<") return /^(?:<[?!][^<]*)*<smses[\s>]/.test(start) ? "sms" : undefined;
+  if (start[0] === "%" || start[0] === "@") {
+    const declared = sampleLines(head).filter((line) => !/^\s*%/.test(line));
+    return /^\s*@relation\s/i.test(declared[0] ?? "") && /^\s*@attribute\s/i.test(declared[1] ?? "")
+      ? "arff"
+      : undefined;
+  }
+  if (!CHAT_STAMP.test(start)) return undefined;
+  // A list of texts with a time before each has no names.
+  const stamped = sampleLines(head).filter((line) => CHAT_STAMP.test(line));
+  const hasAuthor = (line: string): boolean => /^[^:]{1,60}: /.test(line.replace(CHAT_STAMP, ""));
+  return stamped.length > 1 && nearlyAll(stamped, hasAuthor, 0.5) ? "chat" : undefined;
 }
 
 function startsOrEndsWithLabel(lines: string[]): boolean {
@@ -109,6 +122,7 @@ export function sniffMessage(path: string, head: Buffer): Format {
 
 /** The form of a file that was named by itself. */
 export function sniffFile(path: string, head: Buffer): Format {
+  if (exportKind(head)) return "table";
   const asMessage = sniffMessage(path, head);
   if (asMessage === "mbox" || isNamedAsMail(path)) return asMessage;
   const lines = sampleLines(head);

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { wideEncoding } from "../message/charset";
+import { namesColumns } from "../sources/entry";
 import { foreignFormat, looksBinary, packingOf } from "../sources/foreign";
 import { looksLikeJsonLines, sampleLines, sniffFile } from "../sources/sniff";
 import type { Job } from "./job";
@@ -11,12 +12,12 @@ import type { Job } from "./job";
 export type Cutting = "lines" | "records" | "parquet" | "stream" | "whole";
 
 export function cuttingOf(job: Job, origin: number, url: string, head: Buffer): Cutting {
-  const { format, encoding, textColumn } = job.options;
+  const { format, encoding } = job.options;
   const packing = packingOf(url, head);
   if (packing === "parquet" && !url.endsWith(".gz")) return packing;
   if (packing || encoding || wideEncoding(head) || foreignFormat(url, head) || looksBinary(head)) return "whole";
   const guess = sniffFile(url, head);
-  const mustBeTable = textColumn !== undefined || job.sources[origin].side === "labelled";
+  const mustBeTable = namesColumns(job.options) || job.sources[origin].side === "labelled";
   const form = format ?? (mustBeTable && guess !== "mbox" ? "table" : guess);
   const isPlain = isUtf8(head.subarray(0, head.lastIndexOf(10) + 1));
   if (form === "lines") return isPlain ? "lines" : "stream";

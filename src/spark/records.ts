@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { type Context, type Entry, skipped } from "../sources/entry";
 import { fileEntries } from "../sources/file";
-import { causeOf, isLeftOut, within } from "../sources/folder";
+import { causeOf, DISK, isLeftOut } from "../sources/folder";
 import { type Chunks, type Input, inChunks, openInput } from "../sources/input";
 import { isLabelIndex } from "../sources/label-index";
 import { lineEntries } from "../sources/lines";
@@ -20,7 +20,7 @@ const PART_FILE = /(?:^|\/)part-[^/]+$/;
 
 function sourceName(job: Job, { origin, url, isMatch, inside }: RecordHead): string {
   const root = isMatch ? url.replace(/^file:/, "") : job.sources[origin].path;
-  return inside ? within(root, inside) : root;
+  return inside ? DISK.within(root, inside) : root;
 }
 
 /** Reads the messages in a partition's frames, which come in pairs: a `RecordHead`, and its bytes. */

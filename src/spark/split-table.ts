@@ -24,7 +24,7 @@ export class SplitTable {
   async findColumns(firstRows: Input, context: Context): Promise<void> {
     const sample: Row[] = [];
     for await (const rows of this.rowsOf(firstRows, context, 0)) sample.push(...rows.filter(({ problem }) => !problem));
-    this.layout = findLayout(firstRows.name, sample, this.columns.names, context);
+    this.layout = findLayout(firstRows.name, sample, this.table, context);
     describe(this.table, this.layout, context);
   }
 

@@ -67,7 +67,7 @@ describe("predict", () => {
   });
 
   test.each([
-    ["export", '<?xml version="1.0"?>\n<smses>\n<sms body="hi"/>\n</smses>\n', /XML document/],
+    ["export", '<?xml version="1.0"?>\n<calls>\n<call note="hi"/>\n</calls>\n', /XML document/],
     ["bare", "<comments>\n<comment>hi</comment>\n<comment>there</comment>\n</comments>\n", /XML document/],
     ["two.json", '{"inbox":[{"text":"a"}],"sent":[{"text":"b"}]}', /several lists \("inbox", "sent"\)/],
     ["cut.json", '{\n"messages": [\n{"text": "a"},', /not valid JSON/],

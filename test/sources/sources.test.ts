@@ -180,7 +180,7 @@ describe("predict", () => {
     ["mail.pst", "!BDN\0\0", /Outlook data file.*readpst/],
     ["mail.msg", Buffer.from("d0cf11e0a1b11ae1", "hex"), /Outlook .msg.*\.eml/],
     ["sheet.xlsx", "PK\x03\x04", /spreadsheet.*CSV/],
-    ["archive", "PK\x03\x04", /zip archive.*unpack/],
+    ["archive", "PK\x03\x04", /archive cannot be read.*unpack/],
   ])("names %s for what it is", (name, content, pattern) => {
     space.write({ [name]: content });
     space.refuses(`predict ${name} --format lines`, pattern);

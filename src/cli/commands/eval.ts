@@ -10,7 +10,14 @@ import { settingsOnBase } from "../../train/base";
 import type { Plan } from "../../train/train";
 import { counted, grouped } from "../../wording";
 import { chosenModel, modelOrStarter, modelPath, openModel } from "../choose-model";
-import { bundledCorpus, type Chosen, describeReading, givenSources, recordedSources } from "../choose-sources";
+import {
+  bundledCorpus,
+  type Chosen,
+  describeReading,
+  fieldsKnownTo,
+  givenSources,
+  recordedSources,
+} from "../choose-sources";
 import { evaluationLines, mistakeLines } from "../evaluation";
 import type { TrainingFlags } from "../flags/training";
 import { checkOutputFile, notify, print, write, writeOutputFile } from "../output";
@@ -51,7 +58,13 @@ function savedModelJob(given: Chosen | undefined, flags: Flags): Job {
     notify("The model was trained on these very messages, so the figures flatter it. Name others for a fair test.");
   return {
     ...chosen,
-    run: () => evaluateModel(chosen.sources, model, decide(model.decision, flags), runSettings(flags, chosen.options)),
+    run: () =>
+      evaluateModel(
+        chosen.sources,
+        model,
+        decide(model.decision, flags),
+        runSettings(flags, { ...chosen.options, ...fieldsKnownTo(model) }),
+      ),
     describe: ({ messages }) => `Tested ${name} on ${counted(messages, "message")}.`,
   };
 }

@@ -6,13 +6,13 @@ import { InputError } from "../../errors";
 import { asBase, baseOf, correctionsNeeded, type Model } from "../../model/model";
 import { checkModelTarget, readBase, readModelFile, STARTER } from "../../model/store";
 import { jsonLine } from "../../printable";
-import { entrySize, type ReadOptions } from "../../sources/entry";
+import { entrySize, type ReadOptions, type Side } from "../../sources/entry";
 import { displayName } from "../../sources/input";
 import { visitMessages } from "../../sources/visit";
 import { settingsOnBase } from "../../train/base";
 import { counted, grouped } from "../../wording";
 import { chosenModel, modelPath, readiness } from "../choose-model";
-import { pathsOrInput, readOptions } from "../choose-sources";
+import { describeReading, fieldsKnownTo, pathsOrInput, readOptions } from "../choose-sources";
 import type { BaseFlags, ModelFlags } from "../flags/common";
 import { notify, print, write } from "../output";
 
@@ -20,6 +20,7 @@ interface Flags extends ModelFlags, BaseFlags, ReadOptions {
   spam?: boolean;
   normal?: boolean;
   ham?: boolean;
+  labelled?: boolean;
   json?: boolean;
 }
 
@@ -38,17 +39,19 @@ function startingModel(path: string, flags: Flags): Model {
 }
 
 /** With no class, the messages are forgotten. */
-async function correct(paths: string[], flags: Flags, isSpam: boolean | undefined): Promise<undefined> {
+async function correct(paths: string[], flags: Flags, side: Side): Promise<undefined> {
   const path = modelPath(flags);
   checkModelTarget(path);
-  const current = isSpam === undefined ? readModelFile(path) : startingModel(path, flags);
+  const current = side === "unknown" ? readModelFile(path) : startingModel(path, flags);
   const correctionFor = correctionMaker(current.settings);
-  const side = isSpam === undefined ? "unknown" : isSpam ? "spam" : "normal";
+  const options = { ...readOptions(flags), ...fieldsKnownTo(current) };
   const sources = pathsOrInput(paths).map((source) => ({ ...source, side }) as const);
   const corrections: Correction[] = [];
-  const { skipped } = await visitMessages(sources, { options: readOptions(flags), notify }, (message, found) => {
-    if (entrySize(found) > 0) corrections.push(correctionFor(message, isSpam));
+  const census = await visitMessages(sources, { options, notify }, (message, found) => {
+    if (entrySize(found) > 0 || message.fields.length > 0) corrections.push(correctionFor(message, found.isSpam));
   });
+  const { skipped } = census;
+  if (side === "labelled") describeReading(census);
   if (corrections.length === 0) throw new InputError(`${displayName(sources[0].path)}: it is empty; give a message`);
   const { model, changed } = await learn(path, corrections, current);
   const unchanged = corrections.length - changed;
@@ -56,7 +59,7 @@ async function correct(paths: string[], flags: Flags, isSpam: boolean | undefine
   if (caveat) notify(caveat);
   if (flags.json)
     write(jsonLine({ model: path, messages: corrections.length, changed, skipped, needed: correctionsNeeded(model) }));
-  else if (isSpam === undefined)
+  else if (side === "unknown")
     print(
       `Forgot ${counted(changed, "correction")}${unchanged > 0 ? `; ${grouped(unchanged)} had not been learned` : ""}.`,
     );
@@ -67,11 +70,13 @@ async function correct(paths: string[], flags: Flags, isSpam: boolean | undefine
 }
 
 export async function run(paths: string[], flags: Flags): Promise<undefined> {
-  if (!flags.spam && !flags.normal && !flags.ham)
-    throw new InputError("it is not said what these messages are; add --spam or --normal");
-  return correct(paths, flags, flags.spam === true);
+  if (!flags.spam && !flags.normal && !flags.ham && !flags.labelled)
+    throw new InputError(
+      "it is not said what these messages are; add --spam or --normal, or --labelled for a table of both",
+    );
+  return correct(paths, flags, flags.labelled ? "labelled" : flags.spam ? "spam" : "normal");
 }
 
 export function forget(paths: string[], flags: Flags): Promise<undefined> {
-  return correct(paths, flags, undefined);
+  return correct(paths, flags, "unknown");
 }

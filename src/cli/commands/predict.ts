@@ -9,7 +9,7 @@ import type { ReadOptions } from "../../sources/entry";
 import type { SparkOptions } from "../../spark/submit";
 import { counted, grouped } from "../../wording";
 import { modelOrStarter, openModel } from "../choose-model";
-import { pathsOrInput, readOptions } from "../choose-sources";
+import { fieldsKnownTo, pathsOrInput, readOptions } from "../choose-sources";
 import { sparkOptions } from "../engine";
 import { Exit } from "../exit";
 import type { ModelFlags, RunFlags } from "../flags/common";
@@ -37,13 +37,14 @@ async function onSpark(
   flags: Flags,
   model: string,
   decision: Decision,
+  options: ReadOptions,
   spark: SparkOptions,
 ): Promise<Tally> {
   const { output } = flags;
   if (!output || paths.length === 0)
     throw new InputError("--engine spark needs paths to read, and --output DIR for the results");
   const { predictOnSpark } = await import("../../spark/predict");
-  const run = { options: readOptions(flags), notify, progress: terminalProgress() };
+  const run = { options, notify, progress: terminalProgress() };
   const tally = await predictOnSpark(pathsOrInput(paths), { model: modelFile(model), decision, output }, run, spark);
   endProgress();
   if (flags.json) write(jsonLine({ output, ...tally }));
@@ -59,10 +60,11 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
   const name = modelOrStarter(flags);
   const model = openModel(name);
   const decision = decide(model.decision, flags);
+  const options = { ...readOptions(flags), ...fieldsKnownTo(model) };
   const locally = async (): Promise<Tally> => {
     const format = flags.json ? asJson : flags.csv ? asCsv() : asText;
     const setup = { model, decision, reasons: flags.explain ? REASONS : undefined };
-    const reading = { options: readOptions(flags), notify, keepsRows: flags.csv, workers: flags.workers };
+    const reading = { options, notify, keepsRows: flags.csv, workers: flags.workers };
     let spam = 0;
     try {
       const { skipped } = await predictSources(pathsOrInput(paths), setup, reading, (predictions) => {
@@ -76,6 +78,6 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
       throw error;
     }
   };
-  const { spam, skipped } = await (spark ? onSpark(paths, flags, name, decision, spark) : locally());
+  const { spam, skipped } = await (spark ? onSpark(paths, flags, name, decision, options, spark) : locally());
   return skipped > 0 ? Exit.badInput : flags.check && spam > 0 ? Exit.spam : Exit.done;
 }

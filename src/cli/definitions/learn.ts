@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import { jsonOption, modelOption, option } from "../flags/common";
-import { addReading, PATHS } from "../flags/sources";
+import { addLabels, addReading, PATHS } from "../flags/sources";
 import type { Definition } from "./definition";
 
 export const LEARN: Definition = {
@@ -10,6 +10,13 @@ export const LEARN: Definition = {
   define(command) {
     command.argument(...PATHS).addOption(new Option("--spam", "these messages are spam").conflicts(["normal", "ham"]));
     command.option("--normal", "these messages are normal (or --ham)").addOption(new Option("--ham").hideHelp());
+    command.addOption(
+      new Option("--labelled", "these are tables or folders that say which is which").conflicts([
+        "spam",
+        "normal",
+        "ham",
+      ]),
+    );
     addReading(
       command
         .addOption(modelOption())
@@ -18,5 +25,6 @@ export const LEARN: Definition = {
         )
         .addOption(jsonOption()),
     );
+    addLabels(command);
   },
 };

@@ -19,6 +19,7 @@ export const PREDICT: Definition = {
     command.addOption(workersOption());
     addDecision(command);
     addReading(command);
+    addGroup(command, HEADINGS.reading, option("--id-column <column>", "copy this column into the JSON, as id"));
     addEngine(command);
     addGroup(command, HEADINGS.cluster, option("--output <dir>", "where Spark writes the results"));
   },

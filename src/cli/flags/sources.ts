@@ -28,7 +28,8 @@ export function addReading(command: Command): void {
     HEADINGS.reading,
     choice("--format <form>", FORMATS),
     option("--encoding <name>", "such as windows-1251 or gbk (default: detected)"),
-    option("--text-column <column>", "by name, or by number from 1"),
+    option("--text-column <column>", "by name, or by number from 1; repeat it to join several", repeated),
+    option("--field-column <column>", "more evidence, such as an author or an IP; may be repeated", repeated),
     option("--delimiter <character>", "what separates a table's cells"),
     option("--sheet <sheet>", "a workbook's sheet (default: the longest)"),
   );
@@ -49,6 +50,10 @@ export function addSources(command: Command): void {
     option("--labelled <path>", "a table, label index, folder or IMAP account", repeated),
   );
   addReading(command);
+  addLabels(command);
+}
+
+export function addLabels(command: Command): void {
   addGroup(
     command,
     HEADINGS.reading,

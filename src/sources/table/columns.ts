@@ -14,9 +14,15 @@ export class Columns {
     readonly file: string,
     readonly header: string[] | undefined,
     readonly rows: Row[],
-    private readonly width: number,
+    readonly width: number,
+    taken: number[] = [],
   ) {
-    this.all = Array.from({ length: width }, (_, at) => at);
+    this.all = Array.from({ length: width }, (_, at) => at).filter((column) => !taken.includes(column));
+  }
+
+  /** The same table, in which these columns are no longer guessed at. */
+  without(taken: number[]): Columns {
+    return taken.length === 0 ? this : new Columns(this.file, this.header, this.rows, this.width, taken);
   }
 
   name(column: number): string {
@@ -24,11 +30,16 @@ export class Columns {
   }
 
   /** A column by its name, or by its number from 1. */
-  given(flag: string, value: string): number {
+  find(value: string): number | undefined {
     const exact = this.header?.indexOf(value) ?? -1;
     const named = exact >= 0 ? exact : (this.header?.map(simplified).indexOf(simplified(value)) ?? -1);
     const column = named >= 0 ? named : Number(value) - 1;
-    if (Number.isInteger(column) && column >= 0 && column < this.width) return column;
+    return Number.isInteger(column) && column >= 0 && column < this.width ? column : undefined;
+  }
+
+  given(flag: string, value: string): number {
+    const column = this.find(value);
+    if (column !== undefined) return column;
     throw this.error(`it has no column "${value}"; give ${flag} one of ${this.list(this.all)}`);
   }
 

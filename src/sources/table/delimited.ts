@@ -25,7 +25,6 @@ const UNESCAPED_QUOTE = /(?<!\\)"|\\\\"/;
 /** csv-parse, fed by hand so that rows come out a piece of text at a time. */
 class RowParser {
   private rows: Row[] = [];
-  private number = 0;
   private readonly parser: import("csv-parse").Parser;
   /** The pieces that the row under way may have come from. */
   private recent: string[] = [];
@@ -33,7 +32,10 @@ class RowParser {
   private held: string[] = [];
   private heldLength = 0;
 
-  constructor(private readonly dialect: Dialect) {
+  constructor(
+    private readonly dialect: Dialect,
+    private number = 0,
+  ) {
     this.parser = loadCsv().parse({
       ...dialect,
       record_delimiter: ["\r\n", "\n", "\r"],
@@ -94,13 +96,18 @@ class RowParser {
   }
 }
 
+/** `stray` is a quote that opens a cell and is not closed. */
+function withoutQuotedCells(text: string, delimiter: string): { unquoted: string; stray: RegExpExecArray | null } {
+  const edge = `[${delimiter.replace(/\W/, "\\$&")}\\r\\n]`;
+  const unquoted = text.replace(new RegExp(`(?<=^|${edge})"[^"]*(?:""[^"]*)*"(?=${edge}|$)`, "g"), "");
+  return { unquoted, stray: new RegExp(`(?:^|${edge})"`).exec(unquoted) };
+}
+
 /** Spreadsheets quote cells in tab-separated files too, but most such files hold quotes as plain text. */
 function usesQuotes(sample: string, delimiter: string): boolean {
   if (delimiter === "," || delimiter === ";") return true;
   if (delimiter === " ") return false;
-  const edge = `[${delimiter.replace(/\W/, "\\$&")}\\r\\n]`;
-  const unquoted = sample.replace(new RegExp(`(?<=^|${edge})"[^"]*(?:""[^"]*)*"(?=${edge}|$)`, "g"), "");
-  const stray = new RegExp(`(?:^|${edge})"`).exec(unquoted);
+  const { unquoted, stray } = withoutQuotedCells(sample, delimiter);
   // The sample may end inside a quoted cell.
   const isCutOff = stray && sample.length >= SAMPLE_LENGTH && !unquoted.includes('"', stray.index + 2);
   return unquoted !== sample
@@ -150,6 +157,7 @@ export async function openDelimited(input: Input, context: Context): Promise<Tab
     const piece = await nextPiece();
     if (piece === undefined) break;
     sample += piece;
+    if (input.isLive && /\n./s.test(sample)) break;
   }
   // Excel's hint is no row of the sheet.
   const hint = /^"?sep=(.)"?\r?\n/i.exec(sample);
@@ -157,11 +165,21 @@ export async function openDelimited(input: Input, context: Context): Promise<Tab
   const given = context.options.delimiter?.replace(/^(?:\\t|tab)$/, "\t") ?? hint?.[1];
   const start = sample.slice(0, 5 * SAMPLE_LENGTH);
   const dialect = given ? dialectFor(start, given) : await sniffDialect(start, input.name);
-  const parser = new RowParser(dialect);
+  let parser = new RowParser(dialect);
+  let unanswered = "";
+  /** The parser holds a row back until it sees the next, so for a writer who waits it is ended, and another begun. */
+  const rowsUpToHere = async (piece: string): Promise<Row[]> => {
+    if (unanswered.length > SAMPLE_LENGTH || dialect.escape === "\\" || dialect.ltrim) return [];
+    unanswered += piece;
+    if (dialect.quote && withoutQuotedCells(unanswered, dialect.delimiter).stray) return [];
+    const last = await parser.push();
+    [parser, unanswered] = [new RowParser(dialect, parser.nextNumber - 1), ""];
+    return last;
+  };
   async function* rows(): AsyncGenerator<Row[]> {
     try {
       for (let piece: string | undefined = sample; piece !== undefined; piece = await nextPiece())
-        yield await parser.push(piece);
+        yield input.isLive ? [...(await parser.push(piece)), ...(await rowsUpToHere(piece))] : await parser.push(piece);
       yield await parser.push();
     } catch (error) {
       if (!errorCode(error)?.startsWith("CSV_")) throw error;

@@ -1,22 +1,27 @@
 import { InputError } from "../../errors";
+import { fieldsOf } from "../../message/fields";
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
 import { joinTexts } from "../../message/message";
 import { type Context, type Entry, skipped } from "../entry";
 import { CHUNK_BYTES, type Input, peek } from "../input";
 import { labelWord } from "../labels";
 import { oversized } from "../lines";
-import { looksLikeJson, sampleLines } from "../sniff";
+import { exportKind, looksLikeJson, sampleLines } from "../sniff";
+import { openArff } from "./arff";
 import { openDelimited, unclosedQuote } from "./delimited";
 import { openJson } from "./json";
 import { findLayout, type Layout } from "./layout";
+import { namesItsText } from "./live";
 import { openParquet } from "./parquet";
+import { openChat, openSmsBackup } from "./phone";
 import type { Row, Table } from "./table";
 import { openWorkbook } from "./workbook";
 
 const SAMPLE_ROWS = 2000;
 
 /** Joins a text that unquoted separators have spread over several cells. */
-function mendSpill(cells: string[], { width, text }: Layout, delimiter: string | undefined): string[] {
+function mendSpill(cells: string[], { width, texts }: Layout, delimiter: string | undefined): string[] {
+  const text = texts[texts.length - 1];
   const extra = cells.findLastIndex((cell) => cell.trim() !== "") + 1 - width;
   if (extra <= 0 || delimiter === undefined) return cells;
   return [
@@ -55,8 +60,13 @@ export function rowReader(
     if (!table.header && layout.header && header.every((cell, at) => cell === cells[at]?.replace(/^\ufeff/, "")))
       return [];
     if (hasSwallowedRows(misquoted, table.delimiter)) throw unclosedQuote(name, number);
-    if (cells[layout.text]?.length > MAX_MESSAGE_BYTES) return [oversized(source)];
-    const text = joinTexts(cells[layout.subject ?? -1] ?? "", cells[layout.text] ?? "");
+    let text = "";
+    for (const column of layout.texts) text = joinTexts(text, cells[column] ?? "");
+    if (text.length > MAX_MESSAGE_BYTES) return [oversized(source)];
+    const fields =
+      layout.fields.length > 0
+        ? fieldsOf(layout.fields.map(({ name, column }) => [name, cells[column] ?? ""]))
+        : undefined;
     const label = cells[layout.labels?.column ?? -1] ?? "";
     const isSpam = side === "unknown" ? undefined : layout.labels?.read(label);
     if (side === "labelled" && isSpam === undefined) {
@@ -72,31 +82,48 @@ export function rowReader(
         `${name}: it is given as ${side}, but row ${number} is labelled "${label.trim()}"; name a labelled table by itself, or with --labelled`,
       );
     }
-    if (side !== "unknown" && text.trim() === "") return [skipped(source, "it has no text")];
-    return [{ kind: "text", source, text, isSpam, row: keepsRows ? { header, cells } : undefined }];
+    if (side !== "unknown" && text.trim() === "" && !fields?.length) return [skipped(source, "it has no text")];
+    const id = layout.id === undefined ? undefined : (cells[layout.id] ?? "");
+    return [{ kind: "text", source, text, fields, id, isSpam, row: keepsRows ? { header, cells } : undefined }];
   };
 }
 
-export function describe(table: Table, { header, text, subject, labels }: Layout, context: Context): void {
+export function describe(table: Table, { header, texts, fields, labels }: Layout, context: Context): void {
   const column = (at: number): string =>
     header?.[at]?.trim() ? `"${header[at].trim().slice(0, 40)}"` : `column ${at + 1}`;
-  const texts = subject === undefined ? column(text) : `${column(subject)} and ${column(text)}`;
+  const more = fields.length > 0 ? `, fields in ${fields.map((field) => column(field.column)).join(" and ")}` : "";
   const label = labels && context.side === "labelled" ? `, label in ${column(labels.column)}` : "";
-  context.describe(`a table (${table.form}; text in ${texts}${label})`);
+  context.describe(`a table (${table.form}; text in ${texts.map(column).join(" and ")}${more}${label})`);
 }
 
-function openTable(path: string, input: Input, context: Context): Promise<Table> {
-  if (input.packing) return input.packing === "xlsx" ? openWorkbook(input, context) : openParquet(input);
+const OPENERS = { arff: openArff, sms: openSmsBackup, chat: openChat };
+
+async function openTable(path: string, opened: Input, context: Context): Promise<Table | undefined> {
+  if (opened.packing === "parquet") return openParquet(opened, context);
+  const isLive = opened.isLive && namesItsText(opened.head, context.options);
+  const input = isLive ? opened : { ...opened, isLive: false, ...(await peek(opened.chunks, CHUNK_BYTES)) };
+  if (input.head.length === 0) return undefined;
+  if (input.packing) return openWorkbook(input, context);
+  const exported = /\.arff(?:\.gz)?$/i.test(path) ? "arff" : exportKind(input.head);
+  if (exported) return OPENERS[exported](input, context);
   const isJson = /\.(?:jsonl?|ndjson)(?:\.gz)?$/i.test(path) || looksLikeJson(sampleLines(input.head));
-  return isJson ? openJson(input, context) : openDelimited(input, context);
+  return { ...(await (isJson ? openJson : openDelimited)(input, context)), isLive: input.isLive };
 }
 
-export async function* tableEntries(path: string, opened: Input, context: Context): AsyncGenerator<Entry[]> {
-  const input = { ...opened, ...(await peek(opened.chunks, CHUNK_BYTES)) };
-  if (input.head.length === 0) return;
+export async function* tableEntries(path: string, input: Input, context: Context): AsyncGenerator<Entry[]> {
   const table = await openTable(path, input, context);
+  if (!table) return;
+  try {
+    yield* entriesOf(table, path, input, context);
+  } finally {
+    await table.rows.return(undefined);
+  }
+}
+
+async function* entriesOf(table: Table, path: string, input: Input, context: Context): AsyncGenerator<Entry[]> {
   const sample: Row[] = [];
-  while (sample.length < SAMPLE_ROWS) {
+  const wanted = !table.isLive ? SAMPLE_ROWS : table.header ? 1 : 2;
+  while (sample.length < wanted) {
     const { done, value } = await table.rows.next();
     if (done) break;
     for (const row of value) sample.push(row);
@@ -107,7 +134,10 @@ export async function* tableEntries(path: string, opened: Input, context: Contex
     throw new InputError(`${input.name}:${sample[0].number}: ${sample[0].problem}${wayOut}`);
   }
   if (sound.length === 0) return;
-  const layout = findLayout(input.name, sound, table.header, context);
+  const layout = findLayout(input.name, sound, table, context);
+  const { texts, fields, id, labels } = layout;
+  if (!context.keepsRows)
+    table.keepOnly?.([...texts, ...fields.map(({ column }) => column), id ?? -1, labels?.column ?? -1]);
   describe(table, layout, context);
   const titles = sample.filter(
     ({ number, cells, problem }) => number < layout.firstRow && cells !== layout.header && !problem,

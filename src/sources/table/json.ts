@@ -1,7 +1,7 @@
 import { errorText, InputError } from "../../errors";
 import { decodeText } from "../../message/charset";
 import { pastLimit } from "../../message/limits";
-import type { Context } from "../entry";
+import { type Context, listOf } from "../entry";
 import { collect, type Input } from "../input";
 import { readLines } from "../lines";
 import { sampleLines } from "../sniff";
@@ -34,7 +34,7 @@ async function readDocument(input: Input, { options }: Context): Promise<Table> 
   } catch (error) {
     throw new InputError(`${input.name}: it is not valid JSON (${errorText(error)}); ${wayOut}`);
   }
-  const { records, place } = findRecords(document, input.name, options.textColumn);
+  const { records, place } = findRecords(document, input.name, listOf(options.textColumn).at(-1));
   const columns = new RecordColumns();
   async function* rows(): AsyncGenerator<Row[]> {
     yield records.map((record, at) => columns.toRow(at + 1, record));
@@ -53,7 +53,9 @@ function isDocument({ head, name }: Input): boolean {
 }
 
 export async function openJson(input: Input, context: Context): Promise<Table> {
-  if (isDocument(input)) return readDocument(input, context);
-  const columns = new RecordColumns();
+  if (!input.isLive && isDocument(input)) return readDocument(input, context);
+  const { fieldColumn, knownFields = [] } = context.options;
+  // The first line need not have every key that later ones do.
+  const columns = new RecordColumns(input.isLive ? [...listOf(fieldColumn), ...knownFields] : []);
   return { form: "JSON Lines", header: columns.names, rows: lineRows(input, context, columns) };
 }

@@ -11,7 +11,7 @@ import {
 } from "../labels";
 import { nearlyAll } from "../sniff";
 import type { Columns } from "./columns";
-import { isPredictionName, isReversedName, isUnrelatedName, LOOSE_RANK, labelRank } from "./names";
+import { isPredictionName, isReversedName, isUnrelatedName, isVerdictName, LOOSE_RANK, labelRank } from "./names";
 
 export interface Labels {
   column: number;
@@ -40,7 +40,7 @@ function distinct(columns: Columns, column: number): string[] {
 
 function candidatesIn(columns: Columns, spamLabels: string[]): Candidate[] {
   const read = labelReader(spamLabels);
-  return columns.all.flatMap((column): Candidate[] => {
+  const candidates = columns.all.flatMap((column): Candidate[] => {
     const name = columns.name(column);
     const values = columns.values(column);
     if (isUnrelatedName(name) || !nearlyAll(values, (value) => value.length <= 100, 0.6)) return [];
@@ -58,6 +58,12 @@ function candidatesIn(columns: Columns, spamLabels: string[]): Candidate[] {
     const hasWords = words.length > 0 && !isMerelyNormal;
     return [{ column, rank, kinds: kinds.length, isReadable, hasWords, isPrediction: isPredictionName(name) }];
   });
+  // A moderator's decision is called a verdict too. A program's comes with a probability, or beside the true label.
+  const hasOwn = candidates.some((one) => !one.isPrediction && (one.hasWords || one.rank < LOOSE_RANK));
+  if (hasOwn || columns.named(["probability"]) !== undefined) return candidates;
+  return candidates.map((one) =>
+    isVerdictName(columns.name(one.column)) ? { ...one, rank: LOOSE_RANK - 1, isPrediction: false } : one,
+  );
 }
 
 /** Whether two columns cut the rows into the same classes, as a label and its number do. */
@@ -158,8 +164,8 @@ export function findLabels(columns: Columns, options: ReadOptions, notify: (noti
 export function findStrayLabels(columns: Columns, options: ReadOptions): Labels | undefined {
   const read = labelReader(spamLabelsOf(options));
   if (options.labelColumn !== undefined) return { column: columns.given("--label-column", options.labelColumn), read };
-  if (columns.all.length < 2) return undefined;
-  const isBarePair = columns.all.length === 2 && !columns.header;
+  if (columns.width < 2) return undefined;
+  const isBarePair = columns.width === 2 && !columns.header;
   const plain = candidatesIn(columns, []).filter(
     ({ column, isReadable, hasWords, rank }) =>
       isReadable && (hasWords || rank < LOOSE_RANK || isBarePair || (rank < UNNAMED && isZeroAndOne(columns, column))),

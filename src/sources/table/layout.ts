@@ -1,11 +1,11 @@
 import { InputError } from "../../errors";
-import type { Context } from "../entry";
+import { type Context, listOf, type ReadOptions } from "../entry";
 import { nearlyAll } from "../sniff";
 import { Columns, filledWidth } from "./columns";
 import { findLabels, findStrayLabels, type Labels } from "./label-column";
 import { findStart } from "./start";
-import type { Row } from "./table";
-import { checkHasText, findText } from "./text-column";
+import type { Row, Table } from "./table";
+import { checkHasText, findTexts, hardlyVaries } from "./text-column";
 
 /** Where a table keeps what. Columns count from 0. */
 export interface Layout {
@@ -13,8 +13,10 @@ export interface Layout {
   /** Rows with a lower number are titles or the header. */
   firstRow: number;
   width: number;
-  text: number;
-  subject: number | undefined;
+  /** They are joined in this order. */
+  texts: number[];
+  fields: { name: string; column: number }[];
+  id: number | undefined;
   labels: Labels | undefined;
 }
 
@@ -27,7 +29,7 @@ function commonest(values: number[]): number {
 export function findLayout(
   file: string,
   sample: Row[],
-  knownHeader: string[] | undefined,
+  { header: knownHeader, text: knownText }: Pick<Table, "header" | "text">,
   { options, side, notify }: Context,
 ): Layout {
   const start = knownHeader ? { header: undefined, data: 0 } : findStart(sample, options);
@@ -41,21 +43,38 @@ export function findLayout(
   const bareWidth = isRagged ? Math.max(narrowest, Math.min(2, usualWidth)) : usualWidth;
   const width = header ? Math.max(filledWidth(header), isRagged || knownHeader ? 0 : usualWidth) : bareWidth;
   const columns = new Columns(file, header, rows, width);
-  if (options.textColumn === undefined) checkHasText(columns);
-  const labels = side === "labelled" ? findLabels(columns, options, notify) : findStrayLabels(columns, options);
-  const text = findText(columns, options, labels?.column);
-  if (nearlyAll(columns.values(text), (value) => /^[^\s:@]+\.(?:eml|txt)$/i.test(value))) {
+  const given = listOf(options.textColumn).map((name) => columns.given("--text-column", name));
+  if (given.length === 0 && knownText !== undefined) given.push(knownText);
+  if (given.length === 0) checkHasText(columns);
+  const fields = findFields(columns, options, notify);
+  const id = options.idColumn === undefined ? undefined : columns.given("--id-column", options.idColumn);
+  const taken = [...given, ...fields.map(({ column }) => column), ...(id === undefined ? [] : [id])];
+  const others = columns.without(taken);
+  const labels = side === "labelled" ? findLabels(others, options, notify) : findStrayLabels(others, options);
+  if (labels && fields.some(({ column }) => column === labels.column))
+    throw columns.error(`column ${columns.list([labels.column])} is the label, and so cannot be a field`);
+  const texts = given.length > 0 ? [...new Set(given)] : findTexts(others, labels?.column);
+  if (nearlyAll(columns.values(texts[texts.length - 1]), (value) => /^[^\s:@]+\.(?:eml|txt)$/i.test(value))) {
     throw new InputError(
       `${file}: its text column holds file names; write it as a label index, with "LABEL FILE" on each line`,
     );
   }
-  const subject = options.textColumn === undefined ? columns.named(["subject"]) : undefined;
-  return {
-    header,
-    firstRow: knownHeader ? 0 : rows[0].number,
-    width,
-    text,
-    subject: subject === text ? undefined : subject,
-    labels,
-  };
+  if (texts.every((column) => hardlyVaries(columns, column)))
+    notify(
+      `${file}: the text in column ${columns.list(texts)} hardly varies. If it is the wrong one, use --text-column.`,
+    );
+  return { header, firstRow: knownHeader ? 0 : rows[0].number, width, texts, fields, id, labels };
+}
+
+function findFields(columns: Columns, options: ReadOptions, notify: Context["notify"]): Layout["fields"] {
+  const asked = listOf(options.fieldColumn).map((name) => columns.given("--field-column", name));
+  const known = (asked.length > 0 ? [] : (options.knownFields ?? [])).flatMap((name) => {
+    const column = columns.find(name);
+    if (column === undefined) notify(`${columns.file}: it has no column "${name}", which the model was trained with.`);
+    return column ?? [];
+  });
+  return [...new Set([...asked, ...known])].map((column) => ({
+    name: columns.name(column) || `column ${column + 1}`,
+    column,
+  }));
 }

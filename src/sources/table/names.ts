@@ -1,4 +1,5 @@
 // What a column's name says of it.
+import { fieldName } from "../../message/fields";
 
 /** The likelier names come first. */
 export const TEXT_NAMES = `text message content body comment sms msg emailtext messagebody messagetext commenttext
@@ -17,12 +18,7 @@ const REVERSED =
 const UNRELATED =
   /\b(?:priority|prio|priorität|priorité|prioridad|importance|wichtigkeit|sensitivity|severity|urgency)\b/;
 
-export const simplified = (name: string): string =>
-  name
-    .slice(0, 200)
-    .toLowerCase()
-    .normalize("NFC")
-    .replace(/[^\p{L}\p{N}]/gu, "");
+export const simplified = fieldName;
 
 /** "isSpam" and "is_spam" both become "is spam". */
 const spaced = (name: string): string =>
@@ -51,6 +47,9 @@ export function labelRank(name: string): number | undefined {
 /** Another program's opinion, or whether that was right. */
 export const isPredictionName = (name: string): boolean =>
   PREDICTION.test(spaced(name)) && !TRUTH.test(spaced(name)) && !/^correct (?:label|class)/.test(spaced(name));
+
+export const isVerdictName = (name: string): boolean =>
+  /\bverdict\b/.test(spaced(name)) && !PREDICTION.test(spaced(name).replace("verdict", ""));
 
 /** Under such a name, 1 may well mean normal. "spam_or_ham" names both classes, and so is not one. */
 export function isReversedName(name: string): boolean {

@@ -1,3 +1,4 @@
+import { simplified } from "./names";
 import type { Row } from "./table";
 
 const MAX_COLUMNS = 1000;
@@ -41,12 +42,22 @@ export class RecordColumns {
   readonly names: string[] = [];
   private readonly positions = new Map<string, number>();
 
+  /** `expected` are columns from the start, which a key takes however it is spelled. */
+  constructor(private readonly expected: string[] = []) {
+    this.names.push(...expected);
+  }
+
   toRow(number: number, record: unknown): Row {
     if (typeof record === "string") return this.toRow(number, { text: record });
     if (typeof record !== "object" || record === null) return { number, cells: [], problem: "it is not a JSON object" };
     const cells: string[] = [];
     this.fill(cells, record, "", 0);
     return { number, cells: Array.from(cells, (cell) => cell ?? "") };
+  }
+
+  private placeFor(name: string): number {
+    const at = this.expected.map(simplified).indexOf(simplified(name));
+    return at >= 0 ? at : this.names.push(name) - 1;
   }
 
   private fill(cells: string[], record: object, prefix: string, depth: number): void {
@@ -56,8 +67,7 @@ export class RecordColumns {
         this.fill(cells, value, `${name}.`, depth + 1);
         continue;
       }
-      if (!this.positions.has(name) && this.names.length < MAX_COLUMNS)
-        this.positions.set(name, this.names.push(name) - 1);
+      if (!this.positions.has(name) && this.positions.size < MAX_COLUMNS) this.positions.set(name, this.placeFor(name));
       const position = this.positions.get(name);
       if (position !== undefined) cells[position] = cellText(value);
     }

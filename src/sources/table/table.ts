@@ -14,5 +14,11 @@ export interface Table {
   delimiter?: string;
   /** The column names, where the syntax has them apart from the rows. It may grow as rows are read. */
   header?: string[];
+  /** The column of text, where the form of the file settles it. */
+  text?: number;
+  /** Whether its rows can be understood from the first one on, for a writer who waits for each answer. */
+  isLive?: boolean;
+  /** Hears which columns are used, where the others cost time to read. */
+  keepOnly?(columns: number[]): void;
   rows: AsyncGenerator<Row[]>;
 }

@@ -1,4 +1,3 @@
-import type { ReadOptions } from "../entry";
 import { isLabel } from "../labels";
 import { nearlyAll } from "../sniff";
 import type { Columns } from "./columns";
@@ -10,25 +9,36 @@ const TELLING_ROWS = 4;
 const NO_TEXT =
   /^(?:[^\p{L}\p{So}]*|[\d.,+-]+e[+-]?\d+|[\p{L}_-]{1,12}[ _#-]?\d+|[\da-f-]{16,}|[\d:.TZ+-]+|n\/?a|nan|null)$/iu;
 
+/** A kind, a direction or a source's name, such as "SMS" or "Incoming message", whatever its column is called. */
+export function hardlyVaries(columns: Columns, column: number): boolean {
+  const values = columns.values(column);
+  const kinds = [...new Set(values)];
+  if (values.length < TELLING_ROWS || kinds.length > values.length / 4) return false;
+  return kinds.length === 1 || kinds.every((kind) => /^[\w./-]{1,20}(?: [\w./-]{1,20})?$/.test(kind.trim()));
+}
+
 function holdsText(columns: Columns, column: number): boolean {
   const values = columns.values(column).slice(0, 200);
   if (values.length < TELLING_ROWS) return values.length > 0 || isTextName(simplified(columns.name(column)));
   if (nearlyAll(values, (value) => value.length < 100 && (NO_TEXT.test(value.trim()) || isLabel(value)), 0.95))
     return false;
-  const isCategory = new Set(values).size <= values.length / 4 && values.every((value) => /^[\w.-]{1,20}$/.test(value));
-  return !isCategory || isTextName(simplified(columns.name(column)));
+  return !hardlyVaries(columns, column);
 }
 
 /** Many published sets hold only features that were counted from the messages. */
 export function checkHasText(columns: Columns): void {
-  if (columns.all.length < 2 || columns.all.some((column) => holdsText(columns, column))) return;
+  const hasProse = (column: number): boolean => columns.values(column).some((value) => /\p{L} \S+ \p{L}/u.test(value));
+  if (
+    columns.all.length < 2 ||
+    columns.all.some((column) => holdsText(columns, column) || (hardlyVaries(columns, column) && hasProse(column)))
+  )
+    return;
   throw columns.error(
     "it has no column of text, only numbers, labels or names; give the messages themselves, or name their column with --text-column",
   );
 }
 
-export function findText(columns: Columns, { textColumn }: ReadOptions, label: number | undefined): number {
-  if (textColumn !== undefined) return columns.given("--text-column", textColumn);
+function findText(columns: Columns, label: number | undefined): number {
   const others = columns.all.filter((column) => column !== label);
   if (others.length === 0) {
     throw columns.error(
@@ -50,4 +60,10 @@ export function findText(columns: Columns, { textColumn }: ReadOptions, label: n
   throw columns.error(
     `the text could be any of ${columns.list(possible)}; name it with --text-column, or use --format lines if this is no table`,
   );
+}
+
+/** The text's column, after the subject's if there is one. */
+export function findTexts(columns: Columns, label: number | undefined): number[] {
+  const text = findText(columns, label);
+  return [...new Set([columns.named(["subject"]) ?? text, text])];
 }
