@@ -8,6 +8,8 @@ export type Action = VerdictAction | CorrectionAction;
 /** The reasons for a verdict, as they were when it was given. */
 export interface Why {
   summary: string;
+  /** The rule that decided, if the score alone did not. */
+  rule?: string;
   /** What each kind of evidence added to the score. */
   kinds: Record<string, number>;
   reasons: { group: string; feature: string; contribution: number }[];
@@ -61,3 +63,5 @@ export const correctionAction = (isSpam: boolean | undefined): CorrectionAction 
 
 /** One mail may go to several users, each with a verdict and a correction of their own. */
 export const keyOf = ({ id, user }: Pick<Entry, "id" | "user">): string => `${id} ${user ?? ""}`;
+
+export const byTime = (a: Entry, b: Entry): number => Number(a.time > b.time) - Number(a.time < b.time);

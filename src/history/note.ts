@@ -30,13 +30,14 @@ function sender(from: string): string {
 
 const rounded = (value: number): number => Number(value.toFixed(2));
 
-function whyOf(explanation: Explanation): Why {
+function whyOf(explanation: Explanation, rule?: string): Why {
   const { summary, reasons } = explanation;
   const strongest = reasons.filter(({ contribution }, at) =>
     contribution > 0 ? at < NOTED_REASONS : at >= reasons.length - NOTED_REASONS,
   );
   return {
     summary: brief(summary, 2 * FIELD_LENGTH),
+    rule,
     kinds: Object.fromEntries(sumsByKind(explanation).map(([kind, sum]) => [kind, rounded(sum)])),
     reasons: strongest.map(({ group, feature, contribution }) => ({
       group,
@@ -57,6 +58,6 @@ export function noteOf(message: Message, verdict?: Verdict & { explanation?: Exp
     label: verdict?.label,
     probability: verdict?.probability,
     score: verdict?.score,
-    why: verdict?.explanation && whyOf(verdict.explanation),
+    why: verdict?.explanation && whyOf(verdict.explanation, verdict.rule),
   };
 }

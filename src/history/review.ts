@@ -1,4 +1,4 @@
-import { type Entry, isCorrection, keyOf } from "./entry";
+import { byTime, type Entry, isCorrection, keyOf } from "./entry";
 import { holds, type VERDICTS } from "./search";
 import type { History } from "./store";
 
@@ -47,9 +47,6 @@ const certainty = ({ learned, label, score }: Standing): number =>
 export function listed<T extends Standing>(standings: T[], { verdict, order }: Listing): T[] {
   const isWanted = ({ label, learned }: Standing): boolean =>
     verdict === undefined || (verdict === "corrected" ? learned !== undefined : label === verdict);
-  const newestFirst = standings
-    .filter(isWanted)
-    .reverse()
-    .sort((a, b) => Number(a.time < b.time) - Number(a.time > b.time));
+  const newestFirst = standings.filter(isWanted).sort(byTime).reverse();
   return order === "time" ? newestFirst : newestFirst.sort((a, b) => certainty(a) - certainty(b));
 }

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs
 import { join } from "node:path";
 import { followLinks, writeAtomically } from "../atomic-file";
 import { atPath, errorText, fileError, InputError } from "../errors";
-import { type Entry, isCorrection, type NewEntry } from "./entry";
+import { byTime, type Entry, isCorrection, type NewEntry } from "./entry";
 import { appendLines, entriesIn, giveToOwnerOf, makePrivateFolder } from "./files";
 import { type Counts, DAY_MS, DayTally, dayOf, type Week, weeksOf } from "./tally";
 
@@ -92,7 +92,7 @@ export class History {
     atPath(this.folder, () => this.expire());
     for (const day of this.daysWith(ENTRIES))
       if (day >= dayOf(since))
-        for await (const entries of this.readDay(day)) yield entries.filter(({ time }) => time >= from);
+        for await (const entries of this.readDay(day)) yield entries.filter(({ time }) => time >= from).sort(byTime);
   }
 
   /** All that happened to one message, oldest first. */

@@ -76,9 +76,9 @@ function entryOf(campaign: Campaign, number: number): HTMLElement {
     element("div", "actions", element("h3", "", button), line("note", sizeAndSpan(campaign))),
     line("subject", shownTitle(typical.title)),
     // A short text is its own title.
-    line("opening", typical.opening === typical.title ? "" : (typical.opening ?? "")),
+    line("opening", typical.opening === typical.title ? "" : typical.opening || "(It has no text.)"),
     line("note", `Typical: ${typical.source}`),
-    line("words", words.join(", ")),
+    line("words", words.length > 0 ? `Words: ${words.join(", ")}` : ""),
     line("note", campaign.senderCount > 0 ? `From ${sendersOf(campaign)}` : ""),
     subjectsOf(campaign),
   );

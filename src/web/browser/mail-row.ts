@@ -29,7 +29,17 @@ function headline({ label, action, learned, listed, probability, time, user }: L
   ];
 }
 
-function reasonsOf({ summary, kinds, reasons }: Why, id: string): HTMLElement[] {
+/** The two strongest reasons on the verdict's side. */
+function strongest({ reasons }: Why, isNormal: boolean): string {
+  const own = (isNormal ? reasons.toReversed() : reasons).filter(({ contribution }) => contribution < 0 === isNormal);
+  const names = own
+    .slice(0, 2)
+    .map(({ group, feature }) => (group === "words" || group === "pairs" ? `“${feature}”` : feature));
+  return names.length > 0 ? ` Single reasons: ${names.join("; ")}.` : "";
+}
+
+function reasonsOf(why: Why, { id, label }: ListedMail): HTMLElement[] {
+  const { summary, rule, kinds, reasons } = why;
   const table = (rows: HTMLElement[]): HTMLElement => element("table", "list reasons", element("tbody", "", ...rows));
   const details = element(
     "details",
@@ -40,7 +50,15 @@ function reasonsOf({ summary, kinds, reasons }: Why, id: string): HTMLElement[] 
     table(reasonRows(reasons)),
     element("p", "note", `Its id is ${id}.`),
   );
-  return [element("p", "why", printable(summary)), details];
+  return [
+    element(
+      "p",
+      "why",
+      printable(summary),
+      element("span", "note", rule ? "" : printable(strongest(why, label === "normal"))),
+    ),
+    details,
+  ];
 }
 
 /** The row stays in its place after a correction, so that neither the eye nor the keyboard loses it. */
@@ -88,7 +106,7 @@ export function mailRow(mail: ListedMail, deeds: Deeds, at: number): HTMLElement
     head,
     title,
     element("div", "from", printable(mail.from)),
-    ...(mail.why ? reasonsOf(mail.why, mail.id) : []),
+    ...(mail.why ? reasonsOf(mail.why, mail) : []),
     element("div", "actions", ...buttons),
     outcome,
   );

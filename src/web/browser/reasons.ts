@@ -26,7 +26,8 @@ const GROUPS: Record<string, string> = {
   headers: "a header",
   markup: "layout",
   links: "a link",
-  signs: "how its parts fit",
+  // A sign is a sentence already.
+  signs: "",
 } satisfies Record<GroupName, string>;
 
 /** A row for each part of a score, with a bar. */
@@ -41,7 +42,7 @@ function partRows(parts: Part[]): HTMLElement[] {
       "",
       element("td", `short amount ${side}`, signed(contribution)),
       element("td", `bar ${side}`, bar),
-      element("td", "wrap", printable(name), " ", element("span", "note", note)),
+      element("td", "wrap", printable(name), element("span", "note", note && ` · ${printable(note)}`)),
     );
   });
 }
