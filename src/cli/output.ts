@@ -102,7 +102,7 @@ export function checkOutputFile(path: string, inputs: string[]): void {
   if (path === "-" || isDevice(path)) return;
   const isSame = (input: string): boolean => {
     if (!existsSync(input) || !existsSync(path)) return resolve(input) === resolve(path);
-    const [one, other] = [statSync(input), statSync(path)];
+    const [one, other] = [input, path].map((file) => statSync(file, { bigint: true }));
     return one.dev === other.dev && one.ino === other.ino;
   };
   if (inputs.some(isSame))

@@ -35,7 +35,7 @@ export const isPaperwork = (name: string): boolean =>
 
 export interface TreeStats {
   dev: number;
-  ino: number;
+  ino: number | bigint;
   size: number;
   isFile(): boolean;
   isDirectory(): boolean;
@@ -56,7 +56,13 @@ export interface Tree {
 
 export const DISK: Tree = {
   list: (folder) => readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1)),
-  stat: (path) => statSync(path),
+  stat(path) {
+    const stats = statSync(path);
+    // NTFS numbers its files beyond what a Number tells apart.
+    return Number.isSafeInteger(stats.ino)
+      ? stats
+      : Object.assign(stats, { ino: statSync(path, { bigint: true }).ino });
+  },
   // Unlike `path.join`, this keeps the folder as the user spelled it.
   within: (folder, name) => (folder.endsWith(sep) ? folder : folder + sep) + name,
 };

@@ -16,13 +16,13 @@ function matchesOf(path: string): string[] {
 }
 
 function identityOf(path: string): string {
-  return path === STDIN || !existsSync(path) ? path : fileIdentity(statSync(path));
+  return path === STDIN || !existsSync(path) ? path : fileIdentity(DISK.stat(path));
 }
 
 function listPath(path: string, side: Source["side"], others: Set<string>): Listing {
   if (path === STDIN) return { places: [{ path, size: 0, placement: side === "labelled" ? "named" : "message" }] };
   if (isImapUrl(path)) return { places: [] };
-  const stats = statSync(path);
+  const stats = DISK.stat(path);
   if (!stats.isDirectory()) return { places: [{ path, size: stats.size, placement: "named" }] };
   const walk = new Walk(new Set([...others, fileIdentity(stats)]));
   if (side === "labelled") return { ...listLabelledFolder(path, walk), notices: walk.notices };
