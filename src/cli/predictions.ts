@@ -10,7 +10,7 @@ import { paint, paintLabel } from "./style";
 /** Gives a prediction's lines of output. */
 export type Formatter = (prediction: Prediction) => string;
 
-function explanationLines(
+export function explanationLines(
   { summary, reasons, restByKind, intercept, adjustments }: Explanation,
   score: number,
 ): string {

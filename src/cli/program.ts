@@ -50,7 +50,9 @@ export async function runProgram(commandLine: string[]): Promise<number> {
     const command = program.command(name).description(summary).showHelpAfterError(`See spamml ${name} --help.`);
     define(command.addHelpText("after", exampleLines(examples)));
     command.action(async () => {
-      exitCode = (await (await load()).run(command.args, { ...command.opts<object>(), passThrough } as never)) ?? 0;
+      const flags =
+        command.opts().config === undefined ? command.opts() : (await import("./config")).configuredFlags(command);
+      exitCode = (await (await load()).run(command.args, { ...flags, passThrough } as never)) ?? 0;
     });
   }
   await program.parseAsync(words, { from: "user" });

@@ -53,14 +53,28 @@ describe.skipIf(!hasDovecot)("a server with TLS and special-use folders", () => 
   const trusting = () => ["--ca-file", imap.server.caFile];
 
   test("an account trains the model that its files do, is left as it was, and can be read again", async () => {
-    const account = await imap.account(["Sent", "Drafts", "Trash", "Spam", "Old.2024", "Old.Sent", "Work"]);
+    const account = await imap.account([
+      "Sent",
+      "Drafts",
+      "Trash",
+      "Spam",
+      "Old.2024",
+      "Old.Sent",
+      "Work",
+      "Unwanted",
+      "Notes",
+    ]);
     const unread = Object.fromEntries(
-      ["Sent", "Drafts", "Trash", "Spam", "Everything", "Old.Sent", "Work"].map((name) => [name, ["spam", 1]]),
+      ["Sent", "Drafts", "Trash", "Spam", "Everything", "Old.Sent", "Unwanted", "Notes"].map((name) => [
+        name,
+        ["spam", 1],
+      ]),
     );
     await fill(account, {
       INBOX: ["normal", 9],
       Quarantine: ["spam", 12],
-      Old: ["normal", 2],
+      Old: ["normal", 1],
+      Work: ["normal", 1],
       "Old.2024": ["normal", 1],
       ...unread,
     });
@@ -76,12 +90,21 @@ describe.skipIf(!hasDovecot)("a server with TLS and special-use folders", () => 
     expect(readFileSync(space.path("spamml.model.json"), "utf8") + err).not.toMatch(/horse|echo/);
 
     const root = imap.server.maildir(account.user);
-    const normal = ["", "/.Old", "/.Old.2024"].flatMap((folder) => ["--normal", root + folder]);
+    const normal = ["", "/.Old", "/.Old.2024", "/.Work"].flatMap((folder) => ["--normal", root + folder]);
     space.ok(["train", "--spam", `${root}/.Quarantine`, ...normal, "-m", "files.json"]);
     const labels = (model) =>
       space.json(["predict", `${root}/.Quarantine`, root, "-m", model]).map(({ label }) => label);
     expect(labels("spamml.model.json")).toEqual(labels("files.json"));
     expect(JSON.parse(space.ok("eval --no-train --json", "", LOGIN).out).messages).toBe(24);
+  });
+
+  test("a keyword gives a mail its class, wherever it lies", async () => {
+    const account = await imap.account();
+    await fill(account, { INBOX: ["normal", 4], Quarantine: ["spam", 3] });
+    for (const subject of ["one", "two"]) await account.add("INBOX", letter(subject, "cash prize"), ["$Junk"]);
+    await account.add("Quarantine", letter("three", "agenda"), ["NonJunk"]);
+    const { out } = space.ok(["train", account.url, "--json", "-m", "marked.json"], "", LOGIN);
+    expect(JSON.parse(out)).toMatchObject({ spam: 5, normal: 5 });
   });
 
   test("a folder in any script works where a path does", async () => {

@@ -1,116 +1,124 @@
 import { SweepModel } from "../../delivery/sweep/model";
-import type { Action, Outcome } from "../../delivery/sweep/pass";
 import { Sweeper } from "../../delivery/sweep/sweeper";
 import { watch } from "../../delivery/sweep/watch";
 import { InputError } from "../../errors";
-import type { Decision } from "../../model/model";
+import type { Entry } from "../../history/entry";
 import { checkModelTarget } from "../../model/store";
-import { jsonLine, printable } from "../../printable";
-import type { AccountOptions } from "../../sources/entry";
+import { printable } from "../../printable";
 import { connector } from "../../sources/imap/connect";
-import { type Account, parseImapUrl, URL_FORM } from "../../sources/imap/url";
-import { counted, grouped } from "../../wording";
+import { INBOX, soundsUnwanted } from "../../sources/imap/folders";
+import type { Session } from "../../sources/imap/session";
+import { accountId, isImapUrl, parseImapUrl } from "../../sources/imap/url";
+import { chooseJobs, type Job, type SweepFlags } from "../choose-accounts";
 import { chosenModel, openModel } from "../choose-model";
 import { readOptions } from "../choose-sources";
-import type { ModelFlags } from "../flags/common";
-import { notify, print, write } from "../output";
+import { Exit, report } from "../exit";
+import { ClosedPipe, notify, print } from "../output";
 import { endProgress, terminalProgress } from "../progress";
+import { SweepOutput } from "../sweep-output";
 
-interface Flags extends ModelFlags, AccountOptions, Partial<Decision> {
-  json?: boolean;
-  dryRun?: boolean;
-  undo?: boolean;
-  watch?: boolean;
-  poll?: number;
+interface Prepared extends Job {
+  model: SweepModel;
+  sweeper: Sweeper;
+  output: SweepOutput;
+  connect(): Promise<Session>;
 }
-
-type Counts = Record<Action, number>;
 
 const DEFAULT_POLL_SECONDS = 15;
 
-function accountAt(url: string): Account {
-  const { account, folder = "inbox" } = parseImapUrl(url);
-  if (folder.toLowerCase() === "inbox") return account;
-  throw new InputError(`${url}: sweep works on an account's inbox; give ${URL_FORM} with no folder`);
-}
-
 /** Mail must never be sorted by the starter unless that was asked for. */
-function sweepModel(flags: Flags, { url }: Account): SweepModel {
+function sweepModel({ account: { url }, flags }: Job): SweepModel {
   const name = chosenModel(flags);
   if (name === undefined)
     throw new InputError(`there is no model to sweep with; make one with spamml train ${url}, or give --model starter`);
-  const model = new SweepModel(name, openModel(name), { threshold: flags.threshold, unsure: flags.unsure });
+  const model = new SweepModel(name, openModel(name), { threshold: flags.threshold, unsure: flags.unsure }, notify);
   if (!model.canLearn) notify("The starter cannot be changed, so nothing is learned from your moves.");
   else if (!flags.dryRun) checkModelTarget(name);
   return model;
 }
 
-function show({ source, action, ...facts }: Outcome, { json }: Flags): void {
-  endProgress();
-  if (json) write(jsonLine({ source, action, ...facts }));
-  else if (action !== "kept")
-    print([action, facts.probability?.toFixed(4) ?? "-", facts.from, facts.subject].map(printable).join("\t"));
-}
-
-function summary(counts: Counts, { undo, dryRun }: Flags): string {
-  const { moved, kept, restored } = counts;
-  const [spam, normal] = [counts["learned-spam"], counts["learned-normal"]];
-  if (undo) {
-    if (restored === 0) return "There is nothing to put back.";
-    return `${dryRun ? "Would put" : "Put"} ${counted(restored, "mail")} back into the inbox.`;
-  }
-  const [move, learn] = dryRun ? ["would move", "Would learn"] : ["moved", "Learned"];
-  const judged =
-    moved + kept === 0
-      ? "No new mail."
-      : `Judged ${counted(moved + kept, "mail")}, and ${move} ${grouped(moved)} to Junk.`;
-  return spam + normal === 0 ? judged : `${judged} ${learn} ${grouped(spam)} as spam and ${grouped(normal)} as normal.`;
-}
-
-export async function run([url]: string[], flags: Flags): Promise<undefined> {
-  const account = accountAt(url);
-  if (flags.poll !== undefined && !flags.watch)
-    throw new InputError("--poll is for --watch; add that, or leave it out");
+function prepare(job: Job, signal: AbortSignal): Prepared {
+  const { account, flags, folders } = job;
+  const { unsureFolder, unsureKeyword } = flags;
   const options = readOptions(flags);
-  const model = sweepModel(flags, account);
-  const connect = connector(account, options);
-  const stop = new AbortController();
-  const counts: Counts = {
-    moved: 0,
-    kept: 0,
-    "learned-spam": 0,
-    "learned-normal": 0,
-    restored: 0,
-    "set-aside": 0,
-    confirmed: 0,
-  };
+  const model = sweepModel(job);
+  if ((unsureFolder ?? unsureKeyword) !== undefined && !model.canBeUnsure)
+    notify("No mail is unsure, since the model has no band for that; give one, as in --unsure 0.3,0.9.");
+  // `train` knows folders only by their names.
+  if (unsureFolder !== undefined && !soundsUnwanted(unsureFolder))
+    throw new InputError(
+      `train would take the mail in "${unsureFolder}" for normal; put Unsure, Suspect, Maybe or Spam in its name`,
+    );
+  const output = new SweepOutput(flags);
   const sweeper = new Sweeper(account, model, {
-    folders: ["INBOX"],
-    includesRead: false,
+    folders,
+    includesRead: flags.includeRead === true,
+    unsureFolder,
+    unsureKeyword,
     junk: options.junk,
     since: options.since,
     isDryRun: flags.dryRun === true,
-    signal: stop.signal,
+    signal,
     notify,
     progress: terminalProgress(),
-    report(outcome) {
-      counts[outcome.action]++;
-      if (outcome.action !== "confirmed") show(outcome, flags);
-    },
+    report: (outcome) => output.show(outcome),
   });
+  return { ...job, model, sweeper, output, connect: connector(account, options) };
+}
+
+async function inSession<T>({ connect }: Prepared, job: (session: Session) => Promise<T>): Promise<T> {
+  const session = await connect();
+  return job(session).finally(() => session.end());
+}
+
+/** For the review page. It has a connection of its own, since the watch's is busy or idling. */
+function correct(all: Prepared[], { source = "", place }: Entry, isSpam: boolean): Promise<string> {
+  const id = isImapUrl(source) && accountId(parseImapUrl(source).account);
+  const one = all.find(({ account }) => accountId(account) === id);
+  if (!one || place === undefined)
+    throw new InputError("this sweep did not judge that mail; correct it with spamml learn --id");
+  return inSession(one, (session) => one.sweeper.correct(session, place, isSpam));
+}
+
+async function work(one: Prepared, signal: AbortSignal): Promise<unknown> {
+  const { flags, sweeper, connect, folders, mails } = one;
+  if (!flags.watch)
+    return inSession<unknown>(one, (session) => (flags.undo ? sweeper.undo(session, mails) : sweeper.sweep(session)));
+  const sweepsOtherFolders = folders.some((name) => name.toUpperCase() !== INBOX);
+  return watch(connect, sweeper, {
+    pollMs: 1000 * (flags.poll ?? DEFAULT_POLL_SECONDS),
+    sweepsOtherFolders,
+    signal,
+    notify,
+  });
+}
+
+export async function run(words: string[], flags: SweepFlags): Promise<number> {
+  for (const flag of ["poll", "http"] as const)
+    if (flags[flag] !== undefined && !flags.watch)
+      throw new InputError(`--${flag} is for --watch; add that, or leave it out`);
+  const stop = new AbortController();
+  const all = (await chooseJobs(words, flags)).map((job) => prepare(job, stop.signal));
   if (flags.dryRun) notify("This is a dry run: nothing is moved, learned or remembered.");
+  const codes: number[] = [];
+  // One account's failure stops no other.
+  const finish = async (one: Prepared): Promise<void> => {
+    try {
+      await work(one, stop.signal).finally(endProgress);
+      if (!flags.json) print((all.length > 1 ? `${printable(one.account.url)}: ` : "") + one.output.summary());
+    } catch (error) {
+      if (error instanceof ClosedPipe) stop.abort();
+      codes.push(report(error));
+    }
+  };
   if (flags.watch) {
     for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => stop.abort());
-    await watch(connect, sweeper, {
-      sweepsOtherFolders: false,
-      pollMs: 1000 * (flags.poll ?? DEFAULT_POLL_SECONDS),
-      signal: stop.signal,
-      notify,
-    });
-  } else {
-    const session = await connect();
-    await (flags.undo ? sweeper.undo(session, []) : sweeper.sweep(session)).finally(() => session.end());
-  }
-  endProgress();
-  if (!flags.json) print(summary(counts, flags));
+    const models = [...new Set(all.map(({ model }) => model.name))];
+    const reviewed = models.map((model) => ({ model, correct: correct.bind(undefined, all) }));
+    const page =
+      flags.http && !flags.dryRun ? await (await import("../review")).startReview(flags, reviewed) : undefined;
+    await Promise.all(all.map(finish));
+    await page?.stop();
+  } else for (const one of all) await finish(one);
+  return codes[0] ?? Exit.done;
 }

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import { addDecision, addGroup, modelOption, option } from "../flags/common";
+import { addDecision, addGroup, configOption, modelOption, option } from "../flags/common";
 import { anyNumber, numberThat, repeated, wholeNumber } from "../flags/values";
 import type { Definition } from "./definition";
 import { levelOption } from "./filter";
@@ -18,7 +18,7 @@ export const SERVE: Definition = {
   ],
   load: () => import("../commands/serve"),
   define(command) {
-    command.addOption(modelOption());
+    command.addOption(modelOption()).addOption(configOption());
     addGroup(
       command,
       "Web (with $SPAMML_TOKEN set, it takes corrections too):",

@@ -1,7 +1,16 @@
-import { addDecision, addGroup, jsonOption, modelOption, option } from "../flags/common";
+import { InvalidArgumentError } from "commander";
+import { addDecision, addGroup, configOption, jsonOption, modelOption, option } from "../flags/common";
+import { addReview } from "../flags/review";
 import { addAccount } from "../flags/sources";
-import { numberThat } from "../flags/values";
+import { numberThat, repeated } from "../flags/values";
 import type { Definition } from "./definition";
+
+function keyword(text: string): string {
+  if (/^\$?no[nt]junk$|^\$?junk$/i.test(text))
+    throw new InvalidArgumentError("That keyword is taken for a correction.");
+  if (!/^[\w$.-]+$/.test(text)) throw new InvalidArgumentError("It must be one word in ASCII, as in Unsure.");
+  return text;
+}
 
 export const SWEEP: Definition = {
   summary: "move new spam from an IMAP inbox to Junk, and learn from your own moves",
@@ -9,15 +18,22 @@ export const SWEEP: Definition = {
     "sweep imaps://me@example.org@imap.example.org --dry-run",
     "sweep imaps://me@example.org@imap.example.org --watch --password-command 'pass show mail'",
     "sweep imaps://me@example.org@imap.example.org --undo",
+    "sweep imaps://me@example.org@imap.example.org/Junk:30 --undo",
+    "sweep --config spamml.conf --watch --http",
   ],
   load: () => import("../commands/sweep"),
   define(command) {
-    command.argument("<account>", "imaps://USER@HOST[:PORT]").addOption(modelOption()).addOption(jsonOption());
+    command.argument(
+      "[accounts...]",
+      "imaps://USER@HOST[:PORT][/FOLDER]; with --undo also mails, by source, Message-ID or history's id",
+    );
+    command.addOption(modelOption()).addOption(configOption()).addOption(jsonOption());
+    command.addOption(option("--explain", "list every mail, with the reasons for its verdict"));
     addGroup(
       command,
       "Running (default: sweep once):",
       option("--dry-run", "show what would be done, and change nothing"),
-      option("--undo", "put back what the last run moved").conflicts(["watch", "since"]),
+      option("--undo", "put back the mails named, or what the last run moved").conflicts(["watch", "since"]),
       option("--watch", "keep sweeping as mail comes"),
       option(
         "--poll <seconds>",
@@ -25,6 +41,15 @@ export const SWEEP: Definition = {
         numberThat((value) => value >= 0.1 && value <= 100, "from 0.1 to 100"),
       ),
     );
+    addGroup(
+      command,
+      "Mail (default: the inbox's new mail):",
+      option("--folder <folder>", "sweep this folder too; may be repeated", repeated),
+      option("--include-read", "also judge what was there and read before the first sweep"),
+      option("--unsure-folder <folder>", "move unsure mail there (default: leave it)"),
+      option("--unsure-keyword <word>", "give unsure mail this keyword (default: none)", keyword),
+    );
+    addReview(command);
     addAccount(command);
     addDecision(command);
   },

@@ -45,6 +45,9 @@ export const modelOption = (): Option =>
 export const baseOption = (): Option =>
   option("--base <starter|file>", "start from this model's knowledge (default: none)");
 
+export const configOption = (): Option =>
+  option("--config <file>", "read flags from this file, one NAME = VALUE a line");
+
 export const jsonOption = (): Option => option("--json", "print JSON");
 
 export const workersOption = (): Option =>

@@ -34,7 +34,12 @@ export async function chart(session: Session, state: State, settings: SweepSetti
       );
     charted.set(path, { path, side, isSwept, isMinor: false, isHomeMade: false });
   };
-  const swept = settings.folders.map((name) => folders.named(name).path);
+  const swept = settings.folders.map((name) => {
+    const { folder, uid } = folders.locate(name);
+    if (uid)
+      throw new InputError(`${session.account.url}: ${name} is one mail; add --undo to put it back, or name a folder`);
+    return folder.path;
+  });
   add(INBOX, "wanted", swept.includes(INBOX));
   add(folders.junk(settings.junk).path, "junk", false);
   const unsure = settings.unsureFolder === undefined ? undefined : folders.find(settings.unsureFolder);

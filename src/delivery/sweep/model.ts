@@ -3,12 +3,17 @@ import { applyCorrection, type Correction, journalPath, readJournal } from "../.
 import { learn } from "../../corrections/learn";
 import { correctionMaker } from "../../corrections/make";
 import { withCorrections } from "../../corrections/refit";
-import { messageIdentity } from "../../features/identity";
+import { noteOf } from "../../history/note";
+import { History } from "../../history/store";
 import type { Message } from "../../message/message";
-import { Classifier, learnedAs } from "../../model/classifier";
+import { Classifier } from "../../model/classifier";
+import { explain } from "../../model/explain";
+import type { Explained } from "../../model/explanation";
 import type { Decision, Model } from "../../model/model";
 import { modelStamp, readModelFile, STARTER } from "../../model/store";
-import { decide, type Verdict } from "../../model/verdict";
+import { decide } from "../../model/verdict";
+import type { Examined } from "./examine";
+import type { Action } from "./pass";
 
 export interface Lesson {
   message: Message;
@@ -21,6 +26,7 @@ export interface Lesson {
 export class SweepModel {
   private stamp = "";
   private readonly unsaved: Correction[] = [];
+  private readonly history: History;
   private classifier: Classifier;
 
   /** `name` is a path, or "starter". */
@@ -28,12 +34,18 @@ export class SweepModel {
     readonly name: string,
     model: Model,
     private readonly asked: Partial<Decision>,
+    notify: (notice: string) => void,
   ) {
+    this.history = new History(name, notify);
     this.classifier = this.classifierOf(model);
   }
 
   get canLearn(): boolean {
     return this.name !== STARTER;
+  }
+
+  get canBeUnsure(): boolean {
+    return this.classifier.decision.unsure !== undefined;
   }
 
   refresh(): void {
@@ -42,12 +54,16 @@ export class SweepModel {
     this.stamp = stamp;
   }
 
-  /** A mail that was learned as normal stays so, whatever threshold is asked for. */
-  judge(message: Message): Verdict {
-    const verdict = this.classifier.classify(message);
-    const isPardoned =
-      verdict.label === "spam" && learnedAs(this.classifier.model.layer, messageIdentity(message)) === false;
-    return isPardoned ? { ...verdict, label: "normal" } : verdict;
+  judge(message: Message): Explained {
+    return explain(this.classifier, message);
+  }
+
+  /** Adds what was done with a mail to the history. */
+  record({ message, mail, facts }: Examined, deed: Action): void {
+    if (!message || deed === "confirmed" || deed === "restored") return;
+    const action = deed === "set-aside" ? "kept" : deed;
+    const note = noteOf(message, action.startsWith("learned-") ? undefined : (facts as Explained));
+    this.history.add([{ ...note, action, via: "sweep", source: facts.source, place: mail.key }]);
   }
 
   /** A dry run learns in memory, so that its verdicts are those of a real one. */

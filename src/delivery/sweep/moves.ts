@@ -94,7 +94,7 @@ async function settle(pass: Pass, move: Move, from: Folder, to: Folder, named?: 
     if (!left.includes(uid)) from.mails.delete(uid);
     if (copy === undefined || to.side === "wanted") continue;
     state.moved.set(key, { path: from.path, uid, run: move.run });
-    state.lastRun = move.run;
+    state.lastRun = move.run || state.lastRun;
   }
   state.moving = undefined;
   return copies;

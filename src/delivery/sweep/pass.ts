@@ -1,4 +1,4 @@
-import type { Verdict } from "../../model/verdict";
+import type { Explained } from "../../model/explanation";
 import type { Session } from "../../sources/imap/session";
 import type { Progress } from "../../train/read";
 import type { Charted } from "./chart";
@@ -9,7 +9,7 @@ import type { State } from "./state";
 export type Action = "moved" | "kept" | "learned-spam" | "learned-normal" | "restored" | "set-aside" | "confirmed";
 
 /** What was done with one mail. It has no verdict if it could not be read. */
-export interface Outcome extends Partial<Verdict> {
+export interface Outcome extends Partial<Explained> {
   source: string;
   action: Action;
   /** When the server received it, in ISO 8601. */
@@ -45,7 +45,7 @@ export interface Pass {
   state: State;
   model: SweepModel;
   settings: SweepSettings;
-  /** The same for all passes of one command. */
+  /** The same for all passes of one command. Empty for what the owner asks for, which no run has to undo. */
   run: string;
   /** The folders that it looks into, by path. */
   chart: Map<string, Charted>;

@@ -3,15 +3,15 @@ import { followLinks, writeAtomically } from "../../atomic-file";
 import { atPath, InputError, TryLaterError } from "../../errors";
 import { fingerprint } from "../../features/hash";
 import { modelStamp } from "../../model/store";
-import type { Account } from "../../sources/imap/url";
+import { type Account, accountId } from "../../sources/imap/url";
 import { blankState, type State } from "./state";
 import { fromVersion1 } from "./version-1";
 
 const FORMAT = "spamml-sweep";
 const VERSION = 2;
 
-export function statePath(model: string, { user, host, port }: Account): string {
-  return `${followLinks(model)}.sweep-${fingerprint(`${user.toLowerCase()}@${host}:${port ?? ""}`).toString(36)}`;
+export function statePath(model: string, account: Account): string {
+  return `${followLinks(model)}.sweep-${fingerprint(accountId(account)).toString(36)}`;
 }
 
 const serialize = (state: State): string =>

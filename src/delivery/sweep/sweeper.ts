@@ -4,6 +4,7 @@ import { withLock } from "../../corrections/lock";
 import type { Session } from "../../sources/imap/session";
 import type { Account } from "../../sources/imap/url";
 import { chart } from "./chart";
+import { correct } from "./correct";
 import { noteDeeds } from "./deeds";
 import { judgeNewMail } from "./judge";
 import type { SweepModel } from "./model";
@@ -59,8 +60,18 @@ export class Sweeper {
     await this.inTurn(session, (pass) => undo(pass, names));
   }
 
-  private inTurn(session: Session, job: (pass: Pass) => Promise<void>): Promise<string> {
-    const { file, model, settings, run } = this;
+  /** `key` is the mail's `place` in the history. Says what was done. */
+  async correct(session: Session, key: string, isSpam: boolean): Promise<string> {
+    let said = "";
+    const job = async (pass: Pass): Promise<void> => {
+      said = await correct(pass, key, isSpam);
+    };
+    await this.inTurn(session, job, "");
+    return said;
+  }
+
+  private inTurn(session: Session, job: (pass: Pass) => Promise<void>, run: string = this.run): Promise<string> {
+    const { file, model, settings } = this;
     const start = async (): Promise<string> => {
       model.refresh();
       const state = this.unsaved ? structuredClone(this.unsaved) : file.read(settings.notify);
@@ -73,7 +84,10 @@ export class Sweeper {
         run,
         chart: await chart(session, state, settings),
         lastLookedAt: state.lookedAt,
-        report: ({ facts }, action) => settings.report({ ...facts, action }),
+        report: (examined, action) => {
+          if (!settings.isDryRun) model.record(examined, action);
+          settings.report({ ...examined.facts, action });
+        },
         save: () => {
           settleHomes(state);
           if (settings.isDryRun) this.unsaved = structuredClone(state);

@@ -3,19 +3,20 @@ import { INBOX } from "../../sources/imap/folders";
 import { examine } from "./examine";
 import { moveMails } from "./moves";
 import type { Pass } from "./pass";
-import { type Folder, markDone, uidsIn } from "./state";
+import { type Folder, markDone, type State, uidsIn } from "./state";
 
 const asides = ({ state }: Pass): Folder[] =>
   [...state.folders.values()].filter(({ side }) => side === "junk" || side === "unsure");
 
+export const originOf = ({ folders, moved }: State, key: string): Folder | undefined =>
+  folders.get(moved.get(key)?.path ?? INBOX) ?? folders.get(INBOX);
+
 /** Each goes back to the folder that it was taken from. It is then at home there, so it is neither learned nor judged again. */
 async function putBack(pass: Pass, keys: Set<string>): Promise<void> {
   const { state, settings } = pass;
-  const origin = (key: string): Folder | undefined =>
-    state.folders.get(state.moved.get(key)?.path ?? INBOX) ?? state.folders.get(INBOX);
   for (const from of asides(pass)) {
     for (const to of state.folders.values()) {
-      const uids = uidsIn(from, ({ key }) => keys.has(key) && origin(key) === to);
+      const uids = uidsIn(from, ({ key }) => keys.has(key) && originOf(state, key) === to);
       for await (const batch of examine(pass, from, uids)) {
         const all = batch.map(({ uid }) => uid);
         for (const uid of all) markDone(from, uid);
@@ -51,7 +52,7 @@ async function keysOf(pass: Pass, name: string): Promise<string[]> {
 export async function undo(pass: Pass, names: string[]): Promise<void> {
   const { session, state } = pass;
   const keys = new Set<string>();
-  if (names.length === 0) for (const [key, { run }] of state.moved) if (run === state.lastRun) keys.add(key);
+  if (names.length === 0) for (const [key, { run }] of state.moved) if (run && run === state.lastRun) keys.add(key);
   for (const name of names) {
     const named = await keysOf(pass, name);
     if (named.length === 0)

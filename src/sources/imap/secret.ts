@@ -42,6 +42,15 @@ async function prompt({ url, user, host }: Account): Promise<string> {
   return typed;
 }
 
+let prompting: Promise<unknown> = Promise.resolve();
+
+/** Several accounts share one terminal. */
+function promptInTurn(account: Account): Promise<string> {
+  const typed = prompting.then(() => prompt(account));
+  prompting = typed.catch(() => {});
+  return typed;
+}
+
 /** Gives a function to call at each login. A token expires, so it is fetched anew; a password is asked for once. */
 export function secretSource(account: Account, { passwordCommand, tokenCommand }: LoginOptions): () => Promise<Secret> {
   let password: string | undefined;
@@ -50,7 +59,7 @@ export function secretSource(account: Account, { passwordCommand, tokenCommand }
       return { kind: "token", value: (await firstLineOf("--token-command", tokenCommand, account)).trim() };
     password ??= passwordCommand
       ? await firstLineOf("--password-command", passwordCommand, account)
-      : process.env.SPAMML_IMAP_PASSWORD || (await prompt(account));
+      : process.env.SPAMML_IMAP_PASSWORD || (await promptInTurn(account));
     return { kind: "password", value: password };
   };
 }

@@ -6,6 +6,7 @@ import { connector } from "./connect";
 import { download, inBatches, type Listed, listMails, NOT_SENT } from "./download";
 import { UnreachableError } from "./failure";
 import { type Folders, INBOX, namesOf } from "./folders";
+import { isMarkedAsSpam, marksOf } from "./marks";
 import type { Opened, Session } from "./session";
 import { type Account, folderUrl, mailSource, parseImapUrl } from "./url";
 
@@ -14,6 +15,8 @@ const RETRY_PAUSES_MS = [200, 1000, 4000];
 interface Chosen {
   path: string;
   isSpam: boolean | undefined;
+  /** A mail that is marked as junk, or as not junk, is of that class wherever it lies. */
+  heedsKeywords?: boolean;
   /** If only this mail is meant. */
   uid?: number;
 }
@@ -68,10 +71,12 @@ async function* entriesOf(
     const entries = await coming;
     coming = start(at + 1);
     const { folder, mails } = batches[at];
-    for (const { uid, size } of mails) {
+    for (const { uid, size, flags } of mails) {
       countBytes(size);
       const entry = entries.get(uid) ?? skipped(mailSource(link.session.account, folder.path, uid), NOT_SENT);
-      yield [{ ...entry, isSpam: folder.isSpam }];
+      yield [
+        { ...entry, isSpam: (folder.heedsKeywords ? isMarkedAsSpam(marksOf(flags)) : undefined) ?? folder.isSpam },
+      ];
     }
   }
 }
@@ -137,10 +142,11 @@ export class ImapSources {
     const chosen: Chosen[] = [];
     const unused = [];
     for (const folder of folders.all.filter((one) => !taken.includes(one))) {
-      const role = own.includes(folder) && folders.roleOf(folder);
-      const isSpam = folder === junk ? true : role === "inbox" || role === "archive" ? false : undefined;
+      const isSpam =
+        folder === junk ? true : own.includes(folder) && folders.isForWantedMail(folder) ? false : undefined;
       if (isSpam === undefined) unused.push(folder);
-      else if (side === "labelled" || isSpam === (side === "spam")) chosen.push({ path: folder.path, isSpam });
+      else if (side === "labelled" || isSpam === (side === "spam"))
+        chosen.push({ path: folder.path, isSpam, heedsKeywords: side === "labelled" });
     }
     if (unused.length > 0 && side === "labelled")
       this.notify(`${account.url}: left out ${namesOf(unused)}; add any by its URL with --normal or --spam.`);

@@ -55,6 +55,9 @@ export function parseImapUrl(url: string): ImapUrl {
   return { account, folder: unescaped(url.slice(whole.length + 1).replace(/\/+$/, "")) || undefined };
 }
 
+/** The same however its URL is spelled. */
+export const accountId = ({ user, host, port }: Account): string => `${user.toLowerCase()}@${host}:${port ?? ""}`;
+
 export const isLoopback = ({ host }: Account): boolean => /^(?:localhost|127(?:\.\d{1,3}){3}|::1)$/.test(host);
 
 export const folderUrl = ({ url }: Account, folder: string): string =>
