@@ -34,7 +34,7 @@ mkdir -p "$installed" "$root/usr/local/bin"
 chmod -R a+rX "$installed"
 ln -s ../lib/node_modules/spamml/bin/spamml.js "$root/usr/local/bin/spamml"
 install "$node" "$here/systemctl" "$root/usr/local/bin"
-install "$here/send.mjs" "$root/usr/local/bin"
+install "$here/send.mjs" "$here/check-senders" "$root/usr/local/bin"
 
 cd "$root"
 mkdir .old

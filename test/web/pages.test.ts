@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import axe from "axe-core";
-import { chromium } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { lines, mail, program, SPAM_MAIL, sample, texts, trainedWorkspace } from "../helpers";
+import { beforeAll, describe, expect, test } from "vitest";
+import { lines, mail, SPAM_MAIL, sample, texts, trainedWorkspace } from "../helpers";
 import { startServer } from "../serve/clients";
+import { executablePath, expectUsable, pageOpener, TOKEN } from "./browser";
 
 const HOSTILE = "&lt;/script&gt;&lt;img src=x onerror=window.hacked=1&gt;";
 const space = trainedWorkspace({
@@ -18,31 +17,8 @@ beforeAll(async () => {
   server = await space.serve("--http 0");
 });
 
-const TOKEN = "0123456789abcdef";
-const executablePath = process.env.CHROMIUM ?? program("chromium");
-
 describe.skipIf(!executablePath)("in Chromium", () => {
-  let browser: Awaited<ReturnType<typeof chromium.launch>>;
-  beforeAll(async () => {
-    browser = await chromium.launch({ executablePath });
-  });
-  afterAll(() => browser.close());
-
-  async function open(url, options = {}) {
-    const page = await browser.newPage(options);
-    const troubles = [];
-    page.on("pageerror", (error) => troubles.push(error.message));
-    page.on("console", (message) => message.type() === "error" && troubles.push(message.text()));
-    page.on("request", (sent) => sent.url().startsWith(url) || troubles.push(sent.url()));
-    await page.goto(url);
-    const staysInert = async () =>
-      expect([troubles, await page.locator("img").count(), await page.evaluate("window.hacked")]).toEqual([
-        [],
-        0,
-        undefined,
-      ]);
-    return { page, staysInert };
-  }
+  const open = pageOpener();
 
   test("the report draws its charts, and its matrix follows the slider", async () => {
     const [figures] = space.json(["eval", "spam.txt", "<b>odd.txt", "--folds", "3", "--report", "report.html"]);
@@ -187,13 +163,6 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     [1280, "dark"],
   ])("%i pixels wide and %s", (width, colorScheme) => {
     const options = { viewport: { width, height: 700 }, colorScheme };
-
-    async function expectUsable(page) {
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate("axe.run()");
-      expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-      expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(width);
-    }
 
     test("the page fits, and passes axe", async () => {
       const { page } = await open((await startServer(space, "--http 0", { SPAMML_TOKEN: TOKEN })).url, options);
