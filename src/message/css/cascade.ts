@@ -32,7 +32,8 @@ function append(all: Declaration[], more: Declaration[]): void {
 
 /** Works out how elements look. Only those that are asked about cost anything, with the elements around them. */
 export class Cascade {
-  private readonly granted: number;
+  /** A page takes its whole share of the message's steps, since a step's time varies with what it is spent on. */
+  readonly granted: number;
   private readonly budget: Budget;
   private readonly index: RuleIndex;
   private readonly matcher: Matcher;
@@ -50,10 +51,6 @@ export class Cascade {
   /** Past a limit, some rule that was not read could show any text. */
   get isPastLimit(): boolean {
     return this.budget.steps < 0;
-  }
-
-  get spent(): number {
-    return this.granted - this.budget.steps;
   }
 
   lookOf(element: Element): Look {

@@ -137,7 +137,6 @@ export function readHtml(html: string, message: Message): string {
   });
   const steps = stepsLeft.get(message) ?? MOST_STEPS;
   const cascade = new Cascade(page, steps);
-  const text = new PageReader(page, message, cascade).read();
-  stepsLeft.set(message, steps - cascade.spent);
-  return text;
+  stepsLeft.set(message, steps - cascade.granted);
+  return new PageReader(page, message, cascade).read();
 }
