@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { expect } from "vitest";
 import { jsonLines, trainedWorkspace, workspace } from "../helpers";
 import { launch, letter } from "../imap";
@@ -18,10 +18,15 @@ export function sweeping(url, ...always) {
     return done;
   };
   const files = () =>
-    Object.fromEntries(readdirSync(space.home).map((name) => [name, readFileSync(space.path(name), "latin1")]));
+    Object.fromEntries(
+      readdirSync(space.home, { recursive: true, encoding: "utf8" })
+        .filter((name) => statSync(space.path(name)).isFile())
+        .map((name) => [name, readFileSync(space.path(name), "latin1")]),
+    );
   return {
     ...space,
     start,
+    launch: (flags, env) => launch(space, ["sweep", url, ...flags], env),
     finish,
     files,
     /** Each line as "ACTION SUBJECT". */

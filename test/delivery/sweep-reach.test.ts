@@ -5,7 +5,7 @@ import { dovecot, hasDovecot, LOGIN, launch, letter, specialUses } from "../imap
 import { actions, normal, spam, sweeping } from "./sweep-helpers";
 
 const BAND = ["--unsure", "0.000000001,0.999999999"];
-const doubtful = (subject) => letter(subject, "today with you");
+const doubtful = (subject) => letter(subject, "claim your free cash prize at the project review meeting, winner");
 
 describe.skipIf(!hasDovecot)("sweep", () => {
   const imap = dovecot({ extra: specialUses({ Junk: "Junk" }) });

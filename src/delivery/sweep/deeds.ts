@@ -47,4 +47,6 @@ export function noteDeeds(
     else if (gained.includes("wanted") && folder.side !== "junk" && (mail.todo ?? "passed") === "passed")
       mail.todo = "confirm";
   }
+  // What the owner has called spam is no run's to undo.
+  for (const { mail } of [...arrivals, ...marked]) if (mail.todo?.endsWith("spam")) state.moved.delete(mail.key);
 }
