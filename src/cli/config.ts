@@ -67,7 +67,11 @@ function sectionsOf(path: string): Map<string, Setting[]> {
     const [, name, value] = /^(?:--)?([a-z][\w-]*)(?:(?:\s*[=:]\s*|\s+)(.*))?$/i.exec(text) ?? [];
     if (!name) throw amiss("it is neither a setting nor a heading; write NAME = VALUE, with a flag's name");
     if (value?.includes("\ufffd")) throw amiss("it is not in UTF-8; save the file as that");
-    const unquoted = value?.replace(/^"([^"]*)"$|^'([^']*)'$/, "$1$2");
+    // A command's own "#" is the shell's to read.
+    const bare = name.endsWith("command")
+      ? value
+      : value?.replace(/^("[^"]*"|'[^']*'|(?!["']).*?)(?:^|\s+)[#;]\s.*$/, "$1");
+    const unquoted = bare?.replace(/^"([^"]*)"$|^'([^']*)'$/, "$1$2");
     settings.push({ line: at + 1, name: name.toLowerCase().replaceAll("_", "-"), value: unquoted });
   }
   return sections;

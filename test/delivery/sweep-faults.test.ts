@@ -176,6 +176,12 @@ describe.skipIf(!hasDovecot)("one mail or one reply stops nothing", () => {
     expect(await account.subjects("Junk")).toEqual(["sound"]);
   });
 
+  test("a mail for which the server always says to try again later holds up no other", async () => {
+    const { account, through, start } = await setUp(imap);
+    through.meddle = (command) => /UID FETCH 2\b.*BODY\.PEEK\[\]/.test(command) && "NO [UNAVAILABLE] Server error";
+    expect([(await start().done).status, await account.subjects("Junk")]).toEqual([75, ["three"]]);
+  });
+
   test("a mail that the server will not move holds up no other", async () => {
     const { account, through, start } = await setUp(imap);
     through.meddle = (command) => /UID MOVE 2\b/.test(command) && "NO [CANNOT] Not that one";
@@ -189,8 +195,9 @@ describe.skipIf(!hasDovecot)("one mail or one reply stops nothing", () => {
     "NO [OVERQUOTA] Not now",
   ])("%s is no fault of a mail", async (reply) => {
     const { through, start, sweep, expectSwept } = await setUp(imap);
-    through.at(/BODY\.PEEK\[\]/, () => reply);
+    through.meddle = (command) => command.includes("BODY.PEEK[]") && reply;
     expect(await start().done).toMatchObject({ status: 75, err: expect.stringMatching(/^[^\n]*try again later\n$/) });
+    through.meddle = () => undefined;
     await sweep();
     await expectSwept();
   });

@@ -82,8 +82,8 @@ describe.skipIf(!hasDovecot)("sweep", () => {
   test("one watch sweeps the accounts of a configuration file, and outlasts one's refused password", async () => {
     const [one, other, locked] = [await imap.account(), await imap.account(["Lists"]), await imap.account()];
     const { path } = sweeping(one.url);
-    const config = `\ufeff# All of them\r\nmodel = ${path("spamml.model.json")}\r\nquiet\r\n[sweep]\r\nwatch = yes\r\npassword-command = echo '${PASSWORD}'
-      [${one.url}]\n[${other.url}]\nfolder = "Lists"\n[${locked.url}]\npassword-command = echo wrong\n[serve]\nspamd = 0\n`;
+    const config = `\ufeff# All of them\r\nmodel = ${path("spamml.model.json")}\r\nquiet\r\n[sweep]\r\nwatch = yes ; always\r\npassword-command = echo '${PASSWORD}'
+      [${one.url}]\n[${other.url}]\nfolder = "Lists" # busy\n[${locked.url}]\npassword-command = echo wrong\n[serve]\nspamd = 0\n`;
     const space = workspace({ "spamml.conf": config });
     await other.add("Lists", spam("listed"));
     const { child, heard, done } = launch(space, ["sweep", "--config", "spamml.conf", "--json"], {});

@@ -32,7 +32,7 @@ export const SWEEP: Definition = {
     addGroup(
       command,
       "Running (default: sweep once):",
-      option("--dry-run", "show what would be done, and change nothing"),
+      option("--dry-run", "show what would be done, and change nothing").conflicts("http"),
       option("--undo", "put back the mails named, or what the last run moved").conflicts(["watch", "since"]),
       option("--watch", "keep sweeping as mail comes"),
       option(

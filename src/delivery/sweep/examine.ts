@@ -19,16 +19,22 @@ export interface Examined {
 }
 
 const MAX_SHOWN = 300;
+/** After so many replies to try again later, the fault is taken to be the mail's. */
+const BUSY_FAILURES = 3;
 const LONGEST_WAIT_SECONDS = 3600;
 
 /** Gives a function that names a mail at which the server fails, once, and leaves it for longer and longer. */
-export function postponer({ session, settings }: Pass, folder: Folder): (uid: number, reason?: string) => void {
-  return (uid, reason = NOT_SENT) => {
+export function postponer(pass: Pass, folder: Folder, reason = NOT_SENT): (uid: number, later?: Error) => void {
+  return (uid, later) => {
     const mail = folder.mails.get(uid);
     if (!mail) return;
-    const failures = mail.retry?.failures ?? 0;
-    if (failures === 0) settings.notify(`Skipped ${mailSource(session.account, folder.path, uid)}: ${reason}.`);
-    mail.retry = { failures: failures + 1, at: now() + Math.min(LONGEST_WAIT_SECONDS, 60 * (4 ** failures - 1)) };
+    const { failures = 0, isNamed = false } = mail.retry ?? {};
+    const isAtFault = !later || failures >= BUSY_FAILURES;
+    if (isAtFault && !isNamed)
+      pass.settings.notify(`Skipped ${mailSource(pass.session.account, folder.path, uid)}: ${reason}.`);
+    if (!isAtFault) pass.refusal = later;
+    const wait = Math.min(LONGEST_WAIT_SECONDS, 60 * (4 ** failures - 1));
+    mail.retry = { failures: failures + 1, at: now() + wait, isNamed: isNamed || isAtFault };
   };
 }
 

@@ -18,7 +18,11 @@ async function newcomers(pass: Pass, folder: Folder, floor: number): Promise<Map
   await pass.session.reopen(folder);
   // "N:*" takes in the last mail even if its UID is below N.
   const uids = (await pass.session.search({ uid: `${floor}:*`, deleted: false })).filter((uid) => uid >= floor);
-  return new Map(await fetchKeys(pass, folder, uids, () => {}));
+  return new Map(
+    await fetchKeys(pass, folder, uids, (_, later) => {
+      if (later) throw later;
+    }),
+  );
 }
 
 async function bytesOf({ session }: Pass, folder: Folder, uid: number): Promise<Buffer | undefined> {
@@ -133,7 +137,7 @@ export async function moveMails(pass: Pass, from: Folder, to: Folder, uids: numb
   const moved: number[] = [];
   if (uids.length > 1) for (const uid of uids) moved.push(...(await moveMails(pass, from, to, [uid])));
   else {
-    postponer(pass, from)(uids[0], `the server refused to move it to ${to.path}`);
+    postponer(pass, from, `the server refused to move it to ${to.path}`)(uids[0]);
     pass.refusal = copies;
   }
   return moved;

@@ -43,6 +43,7 @@ function parse(path: string, text: string): State | undefined {
 /** The file in which the sweeps of one account with one model remember what they have seen. */
 export class StateFile {
   private stamp = "";
+  private written = "";
 
   /** A new file is as private as `model`. */
   constructor(
@@ -51,7 +52,7 @@ export class StateFile {
   ) {}
 
   read(notify: (notice: string) => void): State {
-    this.stamp = modelStamp(this.path);
+    [this.stamp, this.written] = [modelStamp(this.path), ""];
     if (!existsSync(this.path)) return blankState();
     const state = parse(
       this.path,
@@ -66,7 +67,8 @@ export class StateFile {
     if (modelStamp(this.path) !== this.stamp)
       throw new TryLaterError(`${this.path}: something else has changed it meanwhile; try again later`);
     const body = serialize(state);
+    if (body === this.written) return;
     writeAtomically(this.path, `${FORMAT} ${VERSION} ${fingerprint(body)}\n${body}\n`, this.model);
-    this.stamp = modelStamp(this.path);
+    [this.stamp, this.written] = [modelStamp(this.path), body];
   }
 }

@@ -34,7 +34,7 @@ export interface Mail {
   /** As at the last look. Only the newest mails have them. */
   marks?: Mark[];
   /** How often the server has failed at it, and when to try again, in seconds since 1970. */
-  retry?: { failures: number; at: number };
+  retry?: { failures: number; at: number; isNamed: boolean };
 }
 
 export interface Folder extends Opened {

@@ -6,6 +6,7 @@ import type { Account } from "./url";
 export class UnreachableError extends InputError {}
 export class CertificateError extends InputError {}
 export class DroppedError extends TryLaterError {}
+export class BusyError extends TryLaterError {}
 /** The server said no to a command, for a reason that is not known to pass. */
 export class RefusedError extends InputError {}
 export class QuotaError extends InputError {}
@@ -98,6 +99,6 @@ export function commandFailure({ url }: Account, deed: string, error: ImapFlowEr
   if (isOverQuota && deed.startsWith("move") && !/bandwidth/i.test(said))
     return new QuotaError(`${url}: the account's quota is full, so the server refused to ${deed}; free some space`);
   return isOverQuota || isPassing(error, said)
-    ? new TryLaterError(`${url}: the server cannot ${deed} now (${said}); try again later`)
+    ? new BusyError(`${url}: the server cannot ${deed} now (${said}); try again later`)
     : new RefusedError(`${url}: the server refused to ${deed} (${said}); check the account's rights to the folder`);
 }

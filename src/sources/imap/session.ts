@@ -7,7 +7,7 @@ import type {
   SearchObject,
 } from "imapflow";
 import { InputError, TryLaterError } from "../../errors";
-import { commandFailure, DroppedError, RefusedError } from "./failure";
+import { BusyError, commandFailure, DroppedError, RefusedError } from "./failure";
 import { Folders } from "./folders";
 import type { Secret } from "./secret";
 import type { Account } from "./url";
@@ -16,6 +16,8 @@ import type { Account } from "./url";
 export const UIDS_A_COMMAND = 500;
 /** With more in a row, the fault may lie not in a few mails. */
 const MAX_WITHHELD = 20;
+/** With more in a row, the server is busy, and not just at a loss with some mails. */
+const MAX_PUT_OFF = 3;
 const LOGOUT_MS = 2000;
 
 /** A folder as it was when it was opened. Its UIDs mean something only while its validity stays. */
@@ -51,8 +53,11 @@ export interface Fetching {
   query: FetchQueryObject;
   /** A reply without it is only news of a mail's flags. */
   needed: "size" | "source" | "internalDate" | "flags";
-  /** Hears of each mail that was asked for and not sent. With it, many such end the fetch early rather than fail it. */
-  onWithheld?(uid: number): void;
+  /**
+   * Hears of each mail that was asked for and not sent, with the error if the server said to try again later. With it,
+   * many damaged mails end the fetch early rather than fail it.
+   */
+  onWithheld?(uid: number, later?: BusyError): void;
 }
 
 /** A login. Whatever fails on it becomes an error of one line, with no secret in it. */
@@ -163,7 +168,9 @@ export class Session {
           return true;
         });
       } catch (error) {
-        if (!(error instanceof RefusedError || (error instanceof DroppedError && !this.hasEnded))) throw error;
+        const mayBeOneMail =
+          error instanceof RefusedError || error instanceof DroppedError || (error instanceof BusyError && onWithheld);
+        if (!mayBeOneMail || this.hasEnded) throw error;
         if (error instanceof DroppedError) this.client.close();
         await this.revive();
         return error;
@@ -182,9 +189,10 @@ export class Session {
         if (first) groups.unshift([first], ...(rest.length > 0 ? inGroups(rest, Math.ceil(rest.length / 2)) : []));
         continue;
       }
-      for (const uid of missing) onWithheld?.(uid);
-      if (!failure || missing.length === 0 || ++inARow < MAX_WITHHELD) continue;
-      if (onWithheld) break;
+      const later = failure instanceof BusyError ? failure : undefined;
+      for (const uid of missing) onWithheld?.(uid, later);
+      if (!failure || missing.length === 0 || ++inARow < (later ? MAX_PUT_OFF : MAX_WITHHELD)) continue;
+      if (onWithheld && !later) break;
       throw failure;
     }
     return uids.flatMap((uid) => found.get(uid) ?? []);
