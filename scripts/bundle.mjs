@@ -1,6 +1,7 @@
 // Bundles the sources into dist, so that the package has no dependencies and starts fast.
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
+import { resolve } from "node:path";
 import { build } from "esbuild";
 
 /** @typedef {import("esbuild").BuildOptions} BuildOptions */
@@ -96,6 +97,14 @@ const starterBeside = {
   },
 };
 
+/** @type {Plugin} */
+const withoutFileReaders = {
+  name: "without-file-readers",
+  setup({ onResolve }) {
+    onResolve({ filter: /\/files\/open$/ }, () => ({ path: resolve("src/library/portable-files.ts") }));
+  },
+};
+
 /** @returns {Promise<void>} */
 function bundleForBrowsers() {
   const buffer = "./src/library/portable-buffer.ts";
@@ -107,6 +116,7 @@ function bundleForBrowsers() {
     target: "es2022",
     alias: { "node:buffer": buffer },
     inject: [buffer],
+    plugins: [withoutFileReaders],
   });
 }
 
@@ -116,12 +126,25 @@ function escapeExpressions(path) {
   writeFileSync(path, readFileSync(path, "utf8").replace(/(?<!\\)[\u0080-\uffff]/g, escaped));
 }
 
+/** Of a choice such as "(MIT OR EUPL-1.1+)", the first is taken.
+ * @param {string} folder @param {string} name @param {string} licence @returns {string} */
+function licenceText(folder, name, licence) {
+  const files = readdirSync(folder).filter((one) => /^(?:licen[cs]e|copying|copyright)/i.test(one));
+  const chosen = /^\(?([\w.-]+) OR /.exec(licence)?.[1];
+  const own = chosen && files.length > 1 ? files.filter((one) => one.includes(chosen)) : files;
+  const notices = readdirSync(folder).filter((one) => /^notice/i.test(one));
+  const supplied = `scripts/licences/${name}.txt`;
+  const paths = own.length > 0 ? [...own, ...notices].map((one) => `${folder}/${one}`) : [supplied].filter(existsSync);
+  const text = paths.map((path) => readFileSync(path, "utf8").trim()).join("\n\n");
+  if (text === "") throw new Error(`${name} is bundled, but has no licence text; put it in ${supplied}`);
+  return text;
+}
+
 /** @returns {void} */
 function writeLicences() {
   const notices = [...bundledPackages].sort().map((folder) => {
     const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-    const file = readdirSync(folder).find((one) => /^(?:licen[cs]e|copyright)/i.test(one));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}\n`;
+    return `${name} ${version} (${license})\n\n${licenceText(folder, name, license)}\n`;
   });
   writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
 }

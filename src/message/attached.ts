@@ -27,7 +27,8 @@ export function readableKind(part: Part): Readable | undefined {
   const typed = KINDS.find(({ type }) => type.test(part.type))?.kind;
   if (!UNTYPED.test(part.type)) return typed;
   const bytes = contentOf(part, 4096);
-  if (bytes.includes(0) && !wideEncoding(bytes)) return undefined;
+  if ((bytes.includes(0) && !wideEncoding(bytes)) || /^(?:%PDF-|\{\\rt)/.test(bytes.toString("latin1", 0, 5)))
+    return undefined;
   const named = KINDS.find(({ name }) => name.test(part.filename))?.kind;
   if (named) return named;
   const text = bytes.toString().replace(/^\ufeff/, "");

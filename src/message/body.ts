@@ -49,6 +49,12 @@ export function addPlainText(message: Message, text: string, mayHoldHtml: boolea
   else addVisibleText(message, readHtml(html, message));
 }
 
+/** What was taken out of a document, and so has no markup. */
+export function addAttachedText(message: Message, text: string): void {
+  addRawText(message, text);
+  message.text = joinTexts(message.text, withTargets(text));
+}
+
 export function bounded(text: string): string {
   // Mailboxes quote "From " in more than one way, so no reading of it may count. In HTML, `>` is slow to search for.
   const unquoted = text.includes("From ") && text.includes(">From ") ? text.replace(/^>+(?=From )/gm, "") : text;

@@ -8,6 +8,7 @@ export const MAX_PARTS = 10_000;
 export const MAX_DEPTH = 64;
 /** Text past this length is left unread rather than refused. */
 export const MAX_TEXT_LENGTH = 100_000;
+export const MAX_LINKS = 300;
 
 const EXCESSES = {
   size: `the message is larger than the limit of ${MAX_MESSAGE_BYTES / MIB} MiB`,

@@ -1,9 +1,14 @@
+import { InputError } from "../errors";
 import { type Readable, readableKind, svgAsHtml } from "./attached";
-import { addHtml, addPlainText, bounded, finishText } from "./body";
+import { addAttachedText, addHtml, addPlainText, bounded, finishText } from "./body";
 import { calendarText } from "./calendar";
 import { decoderFor, wideEncoding } from "./charset";
+import type { Extract } from "./files/extract";
+import { areFilesRead, fileKind, isCompound, mayShowCode } from "./files/kinds";
+import type { FileOpener } from "./files/open";
 import { fieldValue } from "./header-block";
-import { MAX_DEPTH, MAX_MESSAGE_BYTES, pastLimit } from "./limits";
+import { MAX_DEPTH, MAX_LINKS, MAX_MESSAGE_BYTES, pastLimit } from "./limits";
+import { targetOf } from "./links";
 import { emptyMessage, joinTexts, type Message, noteAttachment } from "./message";
 import { type Budget, type Mail, openForwarded, openMail } from "./mime";
 import { contentOf, decodeContent, holdsHtml, isBodyText, isBroken, type Part, textOf } from "./part";
@@ -50,20 +55,59 @@ class MailReader {
   /** They are read last, so that they cannot push the body past the limit on text. */
   private readonly files: { part: Part; kind: Readable }[] = [];
   private readonly invitations = new Set<string>();
+  private readonly wrappers: { part: Part; depth: number }[] = [];
+  private readonly documents: Part[] = [];
+  private readonly pictures: Part[] = [];
+  private opener: FileOpener | undefined;
 
-  read(bytes: Buffer): Message {
+  async read(source: Buffer | Mail): Promise<Message> {
     const { message } = this;
-    message.asReceived = openMail(bytes, this.budget);
+    message.asReceived = "root" in source ? source : openMail(source, this.budget);
     const mail = this.unwrapped(message.asReceived);
     message.headers = mail.headers;
     message.subject = subjectOf(mail);
     this.addPart(mail.root, 0, true);
+    // One may hold another, and so the list grows.
+    for (const { part, depth } of this.wrappers)
+      await this.tryOpening((opener) => this.addWrapped(opener, part, depth));
     const body = message.text;
     for (const { part, kind } of this.files) this.addFile(part, kind);
+    for (const part of this.documents)
+      await this.tryOpening(async (opener) => this.addExtract(await opener.read(part, false)));
+    for (const part of this.pictures.length > 0 && mayShowCode(joinTexts(message.subject, body)) ? this.pictures : [])
+      await this.tryOpening(async (opener) => this.addExtract(await opener.read(part, true)));
     const hasAttachedText = message.text !== body;
     finishText(message);
     if (hasAttachedText) message.attachedLength = Math.max(0, message.text.length - bounded(body).length);
     return message;
+  }
+
+  /** On any fault, and past the budget, a file counts by its name and type alone. */
+  private async tryOpening(read: (opener: FileOpener) => void | Promise<void>): Promise<void> {
+    this.opener ??= new (await import("./files/open")).FileOpener();
+    const before = Object.entries(this.message).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]);
+    try {
+      await read(this.opener);
+    } catch {
+      Object.assign(this.message, Object.fromEntries(before));
+    }
+  }
+
+  private addWrapped(opener: FileOpener, part: Part, depth: number): void {
+    const mail = opener.unwrap(part, this.budget);
+    if (mail) this.addMail(mail, depth);
+    else if (isCompound(contentOf(part, 100))) this.documents.push(part);
+  }
+
+  private addExtract({ text, links, codes }: Extract): void {
+    const { message } = this;
+    addAttachedText(message, [text.trim(), ...codes].filter(Boolean).join("\n"));
+    message.hasQrLink ||= [...codes].some((code) => /^\s*(?:https?:|www\.)/i.test(code));
+    for (const link of [...links].slice(0, Math.max(0, MAX_LINKS - message.links.length))) {
+      const target = targetOf(link);
+      message.links.push(target);
+      message.anchors.push({ target, text: "" });
+    }
   }
 
   private unwrapped(outer: Mail): Mail {
@@ -114,14 +158,26 @@ class MailReader {
     if (!isBody || isInvitation) {
       const kind = readableKind(part);
       if (kind === "mail") this.addForwarded(part, depth);
-      else if (kind && this.files.length < MAX_OPENED_FILES) this.files.push({ part, kind });
+      else if (!kind) this.keepFile(part, depth);
+      else if (this.files.length < MAX_OPENED_FILES) this.files.push({ part, kind });
     } else if (part.type === "text/html") addHtml(message, textOf(part));
     else addPlainText(message, withoutInlineReport(textOf(part)), isBroken(part));
   }
 
   private addForwarded(part: Part, depth: number): void {
     const forwarded = openForwarded(asWireBytes(contentOf(part)), this.budget);
-    if (!forwarded) return;
+    if (forwarded) this.addMail(forwarded, depth);
+  }
+
+  private keepFile(part: Part, depth: number): void {
+    const { wrappers, documents, pictures } = this;
+    const kind = areFilesRead() ? fileKind(part) : undefined;
+    if (kind === "wrapper" && wrappers.length < MAX_OPENED_FILES) wrappers.push({ part, depth });
+    else if (kind === "document" && documents.length < MAX_OPENED_FILES) documents.push(part);
+    else if (kind === "picture" && pictures.length < MAX_OPENED_FILES) pictures.push(part);
+  }
+
+  private addMail(forwarded: Mail, depth: number): void {
     const mail = this.unwrapped(forwarded);
     addPlainText(this.message, subjectOf(mail), false);
     this.addPart(mail.root, depth + 1, true);
@@ -144,4 +200,19 @@ class MailReader {
 export async function parseMail(bytes: Buffer): Promise<Message> {
   if (bytes.length > MAX_MESSAGE_BYTES) throw pastLimit("size");
   return new MailReader().read(asWireBytes(bytes));
+}
+
+/** A mail that Outlook saved as .msg. */
+export async function parseSaved(bytes: Buffer): Promise<Message> {
+  const opener = new (await import("./files/open")).FileOpener();
+  let mail: Mail | undefined;
+  try {
+    mail = opener.saved(bytes);
+  } catch {
+    // It is refused below.
+  }
+  if (mail) return new MailReader().read(mail);
+  throw new InputError(
+    "it is an Outlook .msg or old Office file that cannot be read; save a mail as .eml, or a sheet as CSV",
+  );
 }

@@ -52,6 +52,8 @@ export interface Message {
   /** The start of the plain part that stands beside the HTML one, and is not shown. */
   unshownText: string;
   attachments: Attachment[];
+  /** A QR code in a picture or a document leads somewhere. */
+  hasQrLink: boolean;
   /** Tricks that were undone while reading, such as "hidden text". */
   disguises: string[];
   /** The mail as it came, before anything was unwrapped or left out. Undefined for a text. */
@@ -73,6 +75,7 @@ export function emptyMessage(): Message {
     hiddenLength: 0,
     unshownText: "",
     attachments: [],
+    hasQrLink: false,
     disguises: [],
     asReceived: undefined,
   };

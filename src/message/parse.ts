@@ -1,9 +1,9 @@
-import { InputError } from "../errors";
 import { parseText } from "./body";
 import { decodeText } from "./charset";
+import { isCompound } from "./files/kinds";
 import { startsWithHeaders } from "./header-block";
 import { MAX_MESSAGE_BYTES, pastLimit } from "./limits";
-import { asWireBytes, parseMail } from "./mail";
+import { asWireBytes, parseMail, parseSaved } from "./mail";
 import type { Field, Message } from "./message";
 
 /** Reads one message. Unless its format is given, its start tells whether it is a mail or a plain text. */
@@ -16,10 +16,7 @@ export async function parseMessage(
   if (input.length > MAX_MESSAGE_BYTES) throw pastLimit("size");
   const given = typeof input === "string" ? Buffer.from(input) : asBuffer(input);
   if (format === "text") return parseText(decodeText(given));
-  if (given[0] === 0xd0 && given.toString("hex", 0, 4) === "d0cf11e0")
-    throw new InputError(
-      "it is an Outlook .msg or old Office file that cannot be read; save a mail as .eml, or a sheet as CSV",
-    );
+  if (isCompound(given)) return parseSaved(given);
   const bytes = asWireBytes(given);
   return format === "mail" || startsWithHeaders(bytes) ? parseMail(bytes) : parseText(decodeText(bytes));
 }

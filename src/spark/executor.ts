@@ -6,6 +6,7 @@ import { asBytes, asWords, decodeRow, encodeRow } from "../features/row-codec";
 import type { Rows } from "../features/rows";
 import { Role } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
+import { OFF_SWITCH } from "../message/files/kinds";
 import { resolveSettings } from "../model/settings";
 import { readModelFile } from "../model/store";
 import { asJson, PredictTasks } from "../predict/tasks";
@@ -24,6 +25,7 @@ import { RecordReader } from "./records";
 const [stage, folder] = process.argv.slice(2);
 const job: Job = JSON.parse(readFileSync(join(folder, FILES.job), "utf8"));
 const { settings = resolveSettings() } = job;
+if (!job.readsFiles) process.env[OFF_SWITCH] = "1";
 const frames = readFrames(rawChunks(STDIN));
 
 /** The first byte of a frame from a stage that reads messages. */

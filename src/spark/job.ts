@@ -9,6 +9,7 @@ export interface Job {
   /** `url` is the path as Spark is to read it. */
   sources: (Source & { url: string })[];
   options: ReadOptions;
+  readsFiles: boolean;
   /** This machine's Node, which executors use if they have it too. */
   node: string;
   settings?: Settings;

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { InputError } from "../errors";
+import { areFilesRead } from "../message/files/kinds";
 import { packageFile } from "../package-files";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
@@ -143,6 +144,7 @@ export async function runJob<T>(
     ...task,
     sources: sources.map((source) => ({ ...source, url: sparkUrl(source.path) })),
     options: run.options,
+    readsFiles: areFilesRead(),
     node: process.execPath,
   };
   const folder = mkdtempSync(join(tmpdir(), "spamml-spark-"));

@@ -1,5 +1,6 @@
 import type { Option } from "commander";
 import { addDecision, modelOption, option } from "../flags/common";
+import { addAttachmentSwitch } from "../flags/sources";
 import type { Definition } from "./definition";
 
 export const levelOption = (): Option => option("--level", "add X-Spam-Level too, with a star for each point");
@@ -10,5 +11,6 @@ export const FILTER: Definition = {
   load: () => import("../commands/filter"),
   define(command) {
     addDecision(command.addOption(modelOption()).addOption(levelOption()));
+    addAttachmentSwitch(command);
   },
 };

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import { addDecision, addGroup, configOption, modelOption, option } from "../flags/common";
+import { addAttachmentSwitch } from "../flags/sources";
 import { anyNumber, numberThat, repeated, wholeNumber } from "../flags/values";
 import type { Definition } from "./definition";
 import { levelOption } from "./filter";
@@ -51,5 +52,6 @@ export const SERVE: Definition = {
       option("--max-connections <n>", "at once, for each protocol (default: 256)", wholeNumber(1, 100_000)),
     );
     addDecision(command);
+    addAttachmentSwitch(command);
   },
 };

@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from "commander";
 import { addDecision, addGroup, configOption, jsonOption, modelOption, option } from "../flags/common";
 import { addReview } from "../flags/review";
-import { addAccount } from "../flags/sources";
+import { addAccount, addAttachmentSwitch } from "../flags/sources";
 import { numberThat, repeated } from "../flags/values";
 import type { Definition } from "./definition";
 
@@ -52,5 +52,6 @@ export const SWEEP: Definition = {
     addReview(command);
     addAccount(command);
     addDecision(command);
+    addAttachmentSwitch(command);
   },
 };

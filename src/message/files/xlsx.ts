@@ -38,6 +38,7 @@ export class Workbook {
   readonly sheets: Sheet[] = [];
   /** Whether a cell was left out for lying past `MAX_COLUMNS`. */
   isTooWide = false;
+  onFormula: ((formula: string) => void) | undefined;
   private readonly strings: string[] = [];
   private readonly dateStyles: boolean[] = [];
   private epoch = Date.UTC(1899, 11, 30);
@@ -92,6 +93,7 @@ export class Workbook {
       close: (name, text) => {
         if (name === "v" || (name === "t" && !isPhonetic)) value += text;
         else if (name === "rPh") isPhonetic = false;
+        else if (name === "f") this.onFormula?.(text);
         else if (name === "row" && row.cells.length > 0) rows.push(row);
         else if (name === "c" && value !== "") this.put(row, column, this.shown(value, type, style));
       },

@@ -19,7 +19,7 @@ export interface Zip {
 const isLink = (entry: Entry): boolean => ((entry.externalFileAttributes >>> 16) & 0o170000) === 0o120000;
 
 /** Opens a zip archive, given as its bytes or its path. */
-export async function openZip(source: Buffer | string, maxMembers: number): Promise<Zip> {
+export async function openZip(source: Buffer | string, maxMembers: number, onMember?: () => void): Promise<Zip> {
   const yauzl: typeof import("yauzl") = require("yauzl");
   // Nothing is written to disk, so names such as "../x" need not be refused, as decoding them would.
   const options = { decodeStrings: false, autoClose: false };
@@ -32,6 +32,7 @@ export async function openZip(source: Buffer | string, maxMembers: number): Prom
     if (zip.entryCount > maxMembers) throw new Error(`it has more than ${maxMembers} files`);
     const members: Member[] = [];
     for await (const entry of zip.eachEntry()) {
+      onMember?.();
       const { fileNameRaw: raw, generalPurposeBitFlag: flags, extraFields } = entry;
       const name = isUtf8(raw)
         ? raw.toString().replaceAll("\\", "/")
@@ -61,7 +62,7 @@ export class Package {
   /** `spend` hears of all that is unpacked, and throws to put an end to it. */
   constructor(
     members: Member[],
-    private readonly spend: (bytes: number) => void = () => {},
+    private readonly spend: (bytes: number, isXml: boolean) => void = () => {},
   ) {
     this.members = new Map(members.map((member) => [member.name.replace(/^\//, ""), member]));
   }
@@ -72,10 +73,14 @@ export class Package {
     return names.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   }
 
+  sizeOf(name: string): number {
+    return this.members.get(name)?.size ?? 0;
+  }
+
   /** Nothing, if there is no such file. */
-  async *chunks(name: string): AsyncGenerator<Buffer> {
+  async *chunks(name: string, isXml = false): AsyncGenerator<Buffer> {
     for await (const chunk of this.members.get(name)?.chunks() ?? []) {
-      this.spend(chunk.length);
+      this.spend(chunk.length, isXml);
       yield chunk;
     }
   }
@@ -84,7 +89,7 @@ export class Package {
   async *stepThrough(name: string, handler: XmlHandler): AsyncGenerator<void> {
     const read = xmlReader(handler);
     const decoder = new TextDecoder();
-    for await (const chunk of this.chunks(name)) yield read(decoder.decode(chunk, { stream: true }));
+    for await (const chunk of this.chunks(name, true)) yield read(decoder.decode(chunk, { stream: true }));
   }
 
   async read(name: string, handler: XmlHandler): Promise<void> {

@@ -1,14 +1,13 @@
 import { Cascade, MOST_STEPS } from "../css/cascade";
 import { hidesText, isOutOfSight, isReversed, type Look } from "../css/look";
 import { Display, Slot } from "../css/properties";
-import { MAX_TEXT_LENGTH } from "../limits";
+import { MAX_LINKS, MAX_TEXT_LENGTH } from "../limits";
 import { type Anchor, type Message, noteDisguise } from "../message";
 import { decodeInText } from "./entities";
 import type { Tag } from "./tag";
 import { type Element, Kind, type Page, parsePage } from "./tree";
 
 const MAX_MARKUP = 3000;
-const MAX_LINKS = 300;
 const MAX_ALT_LENGTH = 500;
 const LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}]/u;
 
