@@ -1,3 +1,5 @@
+import { bareLink } from "./bare-links";
+
 export const Kind = { word: 0, url: 1, email: 2, number: 3, money: 4 } as const;
 
 /** What stands for each kind of token but a word. */
@@ -34,7 +36,7 @@ function classAt(text: string, at: number): number {
 
 /** Every repetition is bounded or cannot fail, which keeps the search linear. */
 const ADDRESS =
-  /(?:\b(?:https?|ftp):\/\/|\bwww\.(?=[^\s.]))[^\s<>"\u3000-\u9fff]+|@[a-z\d][a-z\d-]{0,62}(?:\.[a-z\d-]{1,63}){1,8}/gi;
+  /(?:\b(?:https?|ftp):\/\/|\bwww\.(?=[^\s.]))[^\s<>"\u3000-\u9fff]+|@[a-z\d][a-z\d-]{0,62}(?:\.[a-z\d-]{1,63}){1,8}|\.[a-z]{2,12}(?![\w@-]|\.[a-z\d])/gi;
 const LOCAL_PART = /[\w.+%=-]/;
 
 function numberEnd(text: string, start: number): number {
@@ -76,6 +78,12 @@ export class Tokens {
     for (let match = ADDRESS.exec(text); match; match = ADDRESS.exec(text)) {
       const isEmail = text[match.index] === "@";
       let start = match.index;
+      if (text[start] === ".") {
+        const link = bareLink(text, done, start, ADDRESS.lastIndex);
+        // What was taken for an ending may be the start of a link, as in "see.http://…".
+        [start, ADDRESS.lastIndex] = link ?? [start, start + 1];
+        if (!link) continue;
+      }
       while (isEmail && start > done && match.index - start < 64 && LOCAL_PART.test(text[start - 1])) start--;
       if (isEmail && start === match.index) continue;
       this.scanWords(text, done, start);

@@ -1,4 +1,5 @@
 import { noteDisguise } from "../../message/message";
+import { withPlainAbjads } from "./abjads";
 import { fromEmojiLetters, fromFlagLetters } from "./emoji-letters";
 import { fromSmallCapitals, toOneScript, WORD, withoutWholeLookAlikes } from "./look-alikes";
 import { inReadingOrder } from "./overrides";
@@ -48,8 +49,9 @@ export function withPlainCharacters(text: string, disguises: string[]): string {
   if (!/[^\0-\xac\xae-\u017f\u2010-\u2027€™]/.test(text)) return separateSigns(text).normalize("NFKC");
   if (STYLED_LETTER.test(text)) noteDisguise(disguises, "styled letters");
   const shown = dropInvisibles(fromFlagLetters(inReadingOrder(text, disguises), disguises), disguises);
-  const plain = fromEmojiLetters(withFewMarks(separateSigns(shown)), disguises).normalize("NFKC");
-  if (!MAY_BE_ODD_LETTER.test(plain)) return plain;
+  const normalized = fromEmojiLetters(withFewMarks(separateSigns(shown)), disguises).normalize("NFKC");
+  if (!MAY_BE_ODD_LETTER.test(normalized)) return normalized;
+  const plain = /[\u0591-\u06ff]/.test(normalized) ? withPlainAbjads(normalized) : normalized;
   const unmixed = plain.replace(WORD, (word) => {
     if (!/[^\0-\u017f]/.test(word)) return word;
     return toOneScript(fromSmallCapitals(unstack(word, disguises), disguises), disguises);

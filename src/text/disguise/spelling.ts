@@ -1,6 +1,7 @@
 // Disguises that cut a word into several tokens. Looking among the tokens is quick, and leaves addresses alone.
 import { noteDisguise } from "../../message/message";
 import { Kind, type Tokens } from "../tokens";
+import { CYRILLIC_LEET, fromCyrillicLeet } from "./cyrillic-leet";
 import { FAVOURITES, isEnglish } from "./known-words";
 import { fromLeet } from "./leet";
 
@@ -70,8 +71,9 @@ function findLeet(text: string, tokens: Tokens, first: number, edits: Edit[]): n
   const end = tokens.ends[last];
   if (end - start < 4 || end - start > 20) return last;
   const run = text.slice(start, end);
-  if (!LEET.test(run) || JOINED_BEFORE.test(text.slice(Math.max(0, start - 2), start))) return last;
-  const word = JOINED_AFTER.test(text.slice(end, end + 2)) ? run : fromLeet(run);
+  const spell = LEET.test(run) ? fromLeet : CYRILLIC_LEET.test(run) && fromCyrillicLeet;
+  if (!spell || JOINED_BEFORE.test(text.slice(Math.max(0, start - 2), start))) return last;
+  const word = JOINED_AFTER.test(text.slice(end, end + 2)) ? run : spell(run);
   if (word !== run) edits.push({ start, end, word, isWeak: false });
   return last;
 }
