@@ -44,6 +44,12 @@ export const SCORING = {
   familiarGain: 60,
   /** A few words may be familiar by chance, so a window counts as if it had this many unfamiliar ones more. */
   familiarDoubt: 6,
+  /** If above 0, so many familiar words in a row will do, whatever nonsense is around them. */
+  familiarRun: 0,
+  /** What the share of familiar pairs counts as. It is all that there is to go by where each character is a token. */
+  familiarPairs: 0,
+  /** The most that unfamiliar words may score. Only the signs' points can lift such a mail over the threshold. */
+  unfamiliarScore: -0.5,
   /** What corrections make of a group of features that the fit has no counts of: 1 or 0. */
   unseenGroups: 1,
   /** Keeps a group of one or two features from counting as much as a full one in corrections. */
@@ -60,6 +66,9 @@ export const STARTER_SCORING: Scoring = {
   noteEvidence: 1.8,
   pitchWords: 3,
   familiarShare: 0.55,
+  familiarRun: 20,
+  familiarPairs: 1.5,
+  unfamiliarScore: -2,
   unseenGroups: 0,
 };
 

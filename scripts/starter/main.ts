@@ -1,14 +1,16 @@
 // `npm run starter -- DATA` trains the starter and writes it. With `measure` after DATA, it only prints its figures.
 import { modelFile, STARTER, writeModelFile } from "../../src/model/store";
-import { readSamples } from "./collections";
+import { readProse, readSamples } from "./collections";
 import { fitStarter } from "./fit";
-import { measureBase, measureStarter } from "./measure";
+import { measureBase, measureLanguages, measureStarter } from "./measure";
 
 async function main([data, job]: string[]): Promise<void> {
   if (!data) throw new Error("name the folder that holds the public collections; see corpora/README.md");
   const samples = await readSamples(data);
   if (job === "measure") {
     await measureStarter(samples);
+    console.log();
+    await measureLanguages(samples, readProse());
     console.log();
     await measureBase(samples);
     return;

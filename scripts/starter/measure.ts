@@ -10,11 +10,13 @@ import { grouped } from "../../src/wording";
 import { type Sample, SETTINGS } from "./collections";
 import { fitStarter } from "./fit";
 
-/** No setting was chosen by looking at this part. */
+/** The senders that are tested where the rest of their collection is trained on. */
 const HELD_OUT = 0;
 const LOST_MAIL_COST = 5;
 const OWN_SIZES = [20, 100, 1000];
 const DRAWS = 5;
+/** A language with fewer messages has no row of its own. */
+const NAMED_FROM = 20;
 
 const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
 
@@ -39,21 +41,43 @@ function costOf(model: Model, samples: Sample[]): number {
   return (100 * (missed + LOST_MAIL_COST * (hits.length - caught))) / samples.length;
 }
 
+/** Model-written mail is training data, and no evidence of accuracy. */
+const isReal = ({ collection }: Sample): boolean => collection !== "model-written";
+
 export async function measureStarter(samples: Sample[]): Promise<void> {
-  const seen = samples.filter(({ part }) => part !== HELD_OUT);
-  const starter = await fitStarter(seen);
-  row(
-    "collection",
-    "other senders: spam caught",
-    "normal flagged",
-    "collection never seen: spam caught",
-    "normal flagged",
-  );
-  for (const name of new Set(samples.map(({ collection }) => collection))) {
-    const tested = samples.filter(({ collection, part }) => collection === name && part === HELD_OUT);
-    const stranger = await fitStarter(seen.filter(({ collection }) => collection !== name));
-    row(name, ...shares(starter, tested), ...shares(stranger, tested));
+  const starter = await fitStarter(samples.filter((sample) => sample.part !== HELD_OUT || !isReal(sample)));
+  row("collection", "never seen: spam caught", "normal flagged", "other senders: spam caught", "normal flagged");
+  for (const name of new Set(samples.filter(isReal).map(({ collection }) => collection))) {
+    const own = samples.filter(({ collection }) => collection === name);
+    const stranger = await fitStarter(samples.filter(({ collection }) => collection !== name));
+    row(
+      name,
+      ...shares(stranger, own),
+      ...shares(
+        starter,
+        own.filter(({ part }) => part === HELD_OUT),
+      ),
+    );
   }
+}
+
+/** No real message in another language than English is trained on, and in the last two columns no written one either. */
+export async function measureLanguages(samples: Sample[], prose: Sample[]): Promise<void> {
+  const isEnglish = ({ language }: Sample): boolean => language.startsWith("en");
+  const tested = [...samples.filter((sample) => isReal(sample) && !isEnglish(sample)), ...prose];
+  const trained = samples.filter((sample) => isEnglish(sample) || !isReal(sample));
+  const starter = await fitStarter(trained);
+  const isNamed = (language: string): boolean =>
+    samples.filter((one) => one.language === language).length >= NAMED_FROM;
+  const named = [...new Set(tested.map(({ language }) => language))].filter(isNamed).sort();
+  row("language", "spam caught", "normal flagged", "language never seen: spam caught", "normal flagged");
+  for (const name of named) {
+    const own = tested.filter(({ language }) => language === name);
+    const stranger = await fitStarter(trained.filter(({ language }) => language !== name));
+    row(name, ...shares(starter, own), ...shares(stranger, own));
+  }
+  const others = tested.filter(({ language }) => !named.includes(language));
+  row(`${new Set(others.map(({ language }) => language)).size} others`, ...shares(starter, others), "", "");
 }
 
 async function meanCost(pool: Sample[], size: number, tested: Sample[], base: Model | undefined): Promise<string> {

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { type BucketSet, pageCount, widened } from "../features/bucket-set";
 import { type Columns, columnCount } from "../features/columns";
-import { bucketCount, extractionKey, REVISION } from "../features/settings";
+import { bucketCount, extractionKey, groupsOf, hasPlainRatios, Place, REVISION } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
 import { flattened } from "./earlier-formats";
 import { packForest, readForest } from "./forest";
@@ -160,6 +160,14 @@ function readOrigin(origin: unknown): Origin {
   return origin;
 }
 
+function readSignPoints(value: unknown, settings: Settings): Fitted["signPoints"] {
+  const answers = groupsOf(settings)[Place.signs]?.size ?? 0;
+  const isSound = (pair: unknown): boolean =>
+    Array.isArray(pair) && isCount(pair[0]) && pair[0] < answers && Number.isFinite(pair[1]);
+  ensure(value === undefined || (hasPlainRatios(settings) && Array.isArray(value) && value.every(isSound)), "signs");
+  return value as Fitted["signPoints"];
+}
+
 function readFitted(value: unknown): Fitted {
   const fields = fieldsOf(value, "parts");
   const { intercept, confidence = 1, voteWeights } = fields;
@@ -185,6 +193,7 @@ function readFitted(value: unknown): Fitted {
       ? { codes: new Int8Array(width), step: 1 }
       : readWeights(fields.weights, columns.buckets, "weights"),
     forest: hasTrees ? readForest(fieldsOf(fields.forest, "trees"), settings.trees ?? 1, width) : undefined,
+    signPoints: readSignPoints(fields.signPoints, settings),
     voteWeights,
     intercept,
     confidence,

@@ -36,6 +36,8 @@ export interface Fitted {
   voteWeights: number[];
   /** With trees, they give the score, and the weights are all zero. */
   forest?: Forest;
+  /** The starter's. What each answer of a sign adds to the score, in any language. */
+  signPoints?: [answer: number, points: number][];
   intercept: number;
   /** What the score is multiplied by: less than 1 where few messages stand behind it. */
   confidence: number;

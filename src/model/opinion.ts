@@ -21,9 +21,6 @@ export interface Opinion {
 /** Hears a feature's share of the score, and its value. */
 export type ShareVisitor = (bucket: number, share: number, value: number, column: number) => void;
 
-/** Just under the usual threshold. */
-const UNFAMILIAR_SCORE = -0.5;
-
 /** Reads rows with one fit. */
 export class FitReader {
   /** The default recipe's fast path, which can score any stretch of a row. */
@@ -31,6 +28,8 @@ export class FitReader {
   private readonly vectorizer: Vectorizer;
   /** The column after each group's last. */
   private readonly groupEnds: number[];
+  /** The fit's `signPoints`, by bucket. */
+  private readonly points: Map<number, number>;
 
   constructor(
     readonly fitted: Fitted,
@@ -38,6 +37,8 @@ export class FitReader {
   ) {
     this.vectorizer = new Vectorizer(fitted.columns, fitted.settings);
     this.groupEnds = this.vectorizer.groups.map(({ first, size }) => rankOf(fitted.columns.buckets, first + size));
+    const signs = this.vectorizer.groups[Place.signs];
+    this.points = new Map(fitted.signPoints?.map(([answer, points]) => [signs.first + answer, points]));
     this.sums = hasPlainRatios(fitted.settings)
       ? new RatioSums(fitted, this.vectorizer, featuresBeforeTable)
       : undefined;
@@ -65,10 +66,16 @@ export class FitReader {
     const first = rows.starts[row * rows.groups];
     sums.read(rows, first, first + whole[2 * vectorizer.groups.length - 1]);
     const isKnown = this.knowsAny(whole, (group) => sums.known(whole[2 * group], whole[2 * group + 1]));
+    let points = 0;
+    for (let at = whole[2 * Place.signs]; this.points.size > 0 && at < whole[2 * Place.signs + 1]; at++)
+      points += this.pointsOf(rows.buckets[first + at]);
+    const scores = views.map((view) => sums.score(view));
+    const support = isKnown && doubtsNotes ? this.supportOfNote(sums, whole) : +isKnown;
     return {
-      scores: views.map((view) => sums.score(view)),
-      ceilings: views.map((view) => this.ceiling(sums, view, view !== whole)),
-      support: isKnown && doubtsNotes ? this.supportOfNote(sums, whole) : +isKnown,
+      scores: scores.map((score) => score + points),
+      ceilings: views.map((view, at) => this.ceiling(sums, view, view !== whole, scores[at]) + points),
+      // Signs that outweigh the doubt of an unknown language are evidence enough by themselves.
+      support: Math.max(support, points / -this.fitted.constants.unfamiliarScore),
     };
   }
 
@@ -86,6 +93,11 @@ export class FitReader {
       }
       visit(rows.buckets[vectorizer.origins[entry]], share, value, column);
     });
+    // A warning has points even if training kept no column for it.
+    for (const bucket of this.points.size > 0
+      ? rows.buckets.subarray(rows.starts[row * rows.groups], rows.starts[(row + 1) * rows.groups])
+      : [])
+      if (this.points.has(bucket)) visit(bucket, this.pointsOf(bucket), 1, -1);
     for (const [column, share] of changes ?? [])
       visitLack?.(
         this.groupEnds.findIndex((end) => column < end),
@@ -117,11 +129,20 @@ export class FitReader {
   }
 
   /** Some languages may have been seen only in spam, so it is the words of normal messages that count. */
-  private ceiling(sums: RatioSums, view: Stretches, isWindow: boolean): number {
-    const { familiarShare, familiarGain, familiarDoubt } = this.fitted.constants;
-    if (familiarShare === 0) return Number.POSITIVE_INFINITY;
-    const familiar = sums.known(view[0], view[1], this.fitted.columns.tallies.normal);
-    const share = familiar / Math.max(1, sizeOf(view, Place.words) + (isWindow ? familiarDoubt : 0));
-    return UNFAMILIAR_SCORE + familiarGain * Math.max(0, share - familiarShare);
+  private ceiling(sums: RatioSums, view: Stretches, isWindow: boolean, score: number): number {
+    const { constants, columns } = this.fitted;
+    const { familiarShare, familiarGain, familiarDoubt, familiarRun, familiarPairs, unfamiliarScore } = constants;
+    if (familiarShare === 0 || score <= unfamiliarScore) return score;
+    const { normal } = columns.tallies;
+    const shareOf = (group: number): number =>
+      sums.known(view[2 * group], view[2 * group + 1], normal) /
+      Math.max(1, sizeOf(view, group) + (isWindow ? familiarDoubt : 0));
+    const ofRun = sums.mostKnown(view[0], view[1], familiarRun, normal) / Math.max(1, familiarRun + familiarDoubt);
+    const share = Math.max(shareOf(Place.words), familiarPairs * shareOf(Place.pairs), ofRun);
+    return unfamiliarScore + familiarGain * Math.max(0, share - familiarShare);
+  }
+
+  private pointsOf(bucket: number): number {
+    return this.points.get(bucket) ?? 0;
   }
 }

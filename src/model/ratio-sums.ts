@@ -85,6 +85,16 @@ export class RatioSums {
     return known;
   }
 
+  /** The most that `known` gives for any `length` features in a row. */
+  mostKnown(from: number, to: number, length: number, counts: Uint32Array): number {
+    let most = 0;
+    for (let at = from, known = 0; at < to; at++) {
+      known += +(counts[this.tallies[at]] > 0) - +(at - length >= from && counts[this.tallies[at - length]] > 0);
+      most = Math.max(most, known);
+    }
+    return most;
+  }
+
   private addUp(count: number): void {
     const { ratios, squares, weighted, tallies, codes, worth } = this;
     let sum = 0;

@@ -28,6 +28,41 @@ describe("the starter", () => {
     expect(labels(space, harmless)).toEqual(harmless.map(() => "normal"));
   });
 
+  test("knows phishing in German, Portuguese and Dutch, and leaves Chinese prose alone", () => {
+    const lures = [
+      "Ihr Konto wurde gesperrt. Bestätigen Sie Ihre Daten innerhalb von 24 Stunden, um Ihren Gewinn zu erhalten",
+      "Seus pontos expiram hoje! Clique agora, informe os dados do cartão e resgate seu prêmio grátis",
+      "Uw rekening wordt geblokkeerd. Bevestig vandaag nog uw gegevens en claim uw gratis prijs",
+    ];
+    const prose = [
+      "这家酒店的位置很好，价格也优惠，前台可以免费开发票，下次还会再来。",
+      "今年全市经济稳步增长，企业投资明显增加。",
+    ];
+    expect(labels(space, [...lures, ...prose])).toEqual(["spam", "spam", "spam", "normal", "normal"]);
+  });
+
+  test("judges an unknown language by its signs alone, and explains that", () => {
+    const from = (sender, link) =>
+      `From: ${sender}\nTo: you@example.org\nSubject: Tilisi on lukittu\nContent-Type: text/html; charset=utf-8\n\n<p>Hyvä asiakas, vahvista tietosi viipymättä jatkaaksesi palvelun käyttöä. <a href="${link}">Kirjaudu</a>`;
+    const [forged, real, friend] = [
+      from("PayPal <k@xkvzr.top>", "https://xkvzr.top/a"),
+      from("PayPal <service@paypal.fi>", "https://www.paypal.fi/a"),
+      from("Aino <aino1984@gmail.com>", "https://yle.fi/a"),
+    ].map((mail) => space.json("predict --explain", mail)[0]);
+    expect([forged, real, friend].map(({ label }) => label)).toEqual(["spam", "normal", "normal"]);
+    const { reasons, rest, intercept, adjustment } = forged.explanation;
+    expect(reasons.map(({ feature }) => feature)).toContain("a famous firm's name comes from a stranger's domain");
+    const sum = reasons.reduce((total, { contribution }) => total + contribution, rest + intercept + adjustment);
+    expect(sum).toBeCloseTo(forged.score, 2);
+  });
+
+  test("is not blinded by nonsense on both sides of a pitch", () => {
+    const nonsense = (start) =>
+      Array.from({ length: 40 }, (_, at) => `${start}${(999 + 37 * at).toString(26).replace(/\d/g, "q")}`).join(" ");
+    const pitch = `${PITCH}. This free offer expires today, so confirm your details now`;
+    expect(labels(space, [`${nonsense("zv")} ${pitch} ${nonsense("xk")}`])).toEqual(["spam"]);
+  });
+
   test("explains a mail by its signs, in plain words", () => {
     const from = (domain) =>
       `From: Harlow Hardware <news@${domain}>\nTo: you@example.org\nSubject: Autumn tools\nContent-Type: text/html\n\n<p>New at Harlow Hardware this week: drills and saws for your autumn projects. <a href="https://www.harlowhardware.com/tools">See them</a>`;

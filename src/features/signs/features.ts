@@ -11,6 +11,7 @@ import { WARNINGS } from "./warnings";
 const SIGNS = [...PAIRED_SIGNS, ...LONE_SIGNS];
 const ANSWERS = 64;
 const FIRST_WARNING = ANSWERS * (2 * PAIRED_SIGNS.length + 1);
+export const WARNING_ANSWERS = WARNINGS.map((_, at) => FIRST_WARNING + at);
 const earlier = new Int32Array(PAIRED_SIGNS.length);
 
 export const answerName = (answer: number): string =>

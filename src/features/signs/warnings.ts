@@ -37,7 +37,8 @@ const isLure = remembered((name) => LURE.test(name));
 /** People put their employer in brackets, and a list or a service adds "via" and its own name. */
 const firmInName = remembered((name) => {
   const plain = withPlainCharacters(name, []).normalize("NFKD").toLowerCase();
-  const words = plain.replace(/\(.*|\bvia\b.*|\S+@\S+|['\u2019]|[\u0300-\u036f]/g, "").match(/[a-z\d]+/g);
+  if (/\bvia\b/.test(plain)) return null;
+  const words = plain.replace(/\(.*|\S+@\S+|['\u2019]|[\u0300-\u036f]/g, "").match(/[a-z\d]+/g);
   return (words && firmNamedBy(words.slice(0, 8))) ?? null;
 });
 
