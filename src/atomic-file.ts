@@ -74,7 +74,7 @@ export function checkWritable(path: string): void {
   });
 }
 
-function keepOwnerAndMode(descriptor: number, { uid, gid, mode }: Stats): void {
+function keepOwnerAndMode(descriptor: number, { uid, gid, mode }: Pick<Stats, "uid" | "gid" | "mode">): void {
   for (const owner of [uid, -1]) {
     try {
       fchownSync(descriptor, owner, gid);
@@ -98,17 +98,22 @@ function syncFolder(folder: string): void {
   }
 }
 
-/** Readers see the old file or the new, whatever happens. A new file takes its mode from `like`, if that exists. */
-export function writeAtomically(path: string, data: string | Uint8Array, like: string = path): void {
+/** Readers see the old file or the new, whatever happens. A new file takes its owner, and with no `mode` that too, from `like`. */
+export function writeAtomically(
+  path: string,
+  data: string | Uint8Array | Uint8Array[],
+  like: string = path,
+  mode?: number,
+): void {
   const target = followLinks(path);
   const scratch = scratchPath(target);
   atPath(path, () => {
     const existing = statSync(target, { throwIfNoEntry: false }) ?? statSync(like, { throwIfNoEntry: false });
-    const descriptor = openSync(scratch, "wx", existing ? 0o600 : 0o666);
+    const descriptor = openSync(scratch, "wx", existing || mode ? 0o600 : 0o666);
     try {
       try {
-        writeFileSync(descriptor, data);
-        if (existing) keepOwnerAndMode(descriptor, existing);
+        for (const piece of Array.isArray(data) ? data : [data]) writeFileSync(descriptor, piece);
+        if (existing) keepOwnerAndMode(descriptor, { ...existing, mode: mode ?? existing.mode });
         fsyncSync(descriptor);
       } finally {
         closeSync(descriptor);

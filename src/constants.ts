@@ -56,6 +56,9 @@ export const SCORING = {
   rarityDamping: 100,
   /** How far past the threshold a rule puts a message that it is sure of. */
   sureMargin: 4,
+  /** What a score gains for failing the checks in a friend's name, and loses for passing them in a regular sender's. */
+  doubtOfFriend: 4,
+  trustInRegular: 4,
 };
 
 export type Scoring = typeof SCORING;
@@ -123,4 +126,43 @@ export const TRAINING = {
   leastReach: 0.6,
   /** How many standard deviations above the average normal message one may lie, and still not be moved toward spam. */
   normalSpreads: 2.5,
+};
+
+/** What is remembered, and what a refresh makes of it. */
+export const MEMORY = {
+  /** The most messages, beside corrections. The file may grow to `slack` times that before it is cut back. */
+  limit: 10_000,
+  slack: 1.2,
+  mostSent: 50_000,
+  /** A verdict is believed only beyond these scores. */
+  clearSpam: 2,
+  clearNormal: -3,
+  /** Texts are near copies if they share `alike` of their `sketch` least pairs of words. */
+  sketch: 12,
+  alike: 0.7,
+  mostCompared: 50,
+  /** Against a training that is not remembered, each new message of the smaller class weighs this much. */
+  newsWeight: 2,
+  /** Once that training's share of the score is less, it is dropped. */
+  leastHeritage: 0.05,
+  /** A new fit is tested on this many corrections, and as many confirmed messages of each class, at this cost of lost mail. */
+  tested: 400,
+  lostCost: 5,
+  /** A refresh comes by itself after this many corrections; or messages, if they are that share; or hours, for any. */
+  dueCorrections: 5,
+  dueMessages: 20,
+  dueShare: 0.05,
+  staleHours: 24,
+  /** A model that was never trained is refitted on each correction up to this many, and then in steps. */
+  alwaysRefitted: 1500,
+  refitStep: 250,
+};
+
+/** When a sender counts as known. */
+export const SENDERS = {
+  /** The fewest wanted mails that make a sender or a name well known. */
+  established: 2,
+  /** A server is the owner's if its results come first in this many wanted mails, and this share of them. */
+  leastChecked: 3,
+  checkedShare: 0.25,
 };

@@ -1,11 +1,11 @@
 import { checkedPath } from "./library/arguments";
 import { modelIn } from "./library/classify";
-import { modelNamed, type SpamModel, spamModel } from "./library/model";
+import { type LoadOptions, modelNamed, type SpamModel, spamModel } from "./library/model";
 import type { ModelBytes } from "./library/types";
 import { STARTER } from "./model/store";
 
 export { InputError, LimitError, TryLaterError } from "./errors";
-export type { SpamModel } from "./library/model";
+export type { LoadOptions, SpamModel } from "./library/model";
 export type {
   EvaluateOptions,
   Evaluation,
@@ -17,10 +17,11 @@ export type {
 } from "./library/train";
 export { evaluate, train, trainFromFiles } from "./library/train";
 export type * from "./library/types";
+export type { Refreshed } from "./memory/refresh";
 export type { ReadOptions } from "./sources/entry";
 
 /** `model` is a file's path, "starter" for the model that ships in the package, or a file's bytes. */
-export async function loadModel(model: ModelBytes): Promise<SpamModel> {
-  if (typeof model !== "string") return spamModel(modelIn(model));
-  return spamModel(modelNamed(checkedPath(model)), model === STARTER ? undefined : model);
+export async function loadModel(model: ModelBytes, options: LoadOptions = {}): Promise<SpamModel> {
+  if (typeof model !== "string") return spamModel(modelIn(model), undefined, options);
+  return spamModel(modelNamed(checkedPath(model)), model === STARTER ? undefined : model, options);
 }

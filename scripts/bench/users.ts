@@ -1,6 +1,6 @@
 import { linkSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { journalPath } from "../../src/corrections/journal";
+import { memoryPath } from "../../src/memory/file";
 import { type Mail, saveByClass } from "./corpus";
 import { HOME, median, printTable, sh } from "./shell";
 import { check, startSpamd, tell } from "./spamd-client";
@@ -27,7 +27,7 @@ export async function users(mails: Mail[]): Promise<void> {
   sh(spamml().train);
   const { server, address } = await startSpamd(undefined, "--allow-tell", "--users", "users");
   const contrary = mails.slice(0, ORIGINALS * CORRECTIONS).map((mail) => ({ ...mail, isSpam: !mail.isSpam }));
-  const journal = (user: number): string => journalPath(join(HOME, "users", `user${user}`));
+  const journal = (user: number): string => memoryPath(join(HOME, "users", `user${user}`));
   const ownMail = (user: number): Mail => contrary[user % contrary.length];
   const checkAsUser = async (user: number): Promise<void> => {
     if ((await check(address, ownMail(user), `user${user}`)) !== ownMail(user).isSpam)

@@ -26,7 +26,7 @@ export function sourcesOf(side: Side, paths: string[] = []): Source[] {
   return paths.map((path) => ({ path, side }));
 }
 
-const isAccount = (path: string): boolean => isImapUrl(path) && parseImapUrl(path).folder === undefined;
+export const isAccount = (path: string): boolean => isImapUrl(path) && parseImapUrl(path).folder === undefined;
 
 /** A command may hold a secret, so no model records one; and none that a model holds is ever run. */
 const withoutCommands = (options: ReadOptions): ReadOptions =>

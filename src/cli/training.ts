@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
-import { installModel } from "../corrections/learn";
 import type { ByClass } from "../features/columns";
 import { columnCount } from "../features/columns";
-import { asBase, type Model, type Training } from "../model/model";
-import { type Choices, RULES, resolveSettings, withoutGaps } from "../model/settings";
+import { type Installed, installModel } from "../memory/learn";
+import { asBase, baseOf, type Model, type Part, type Training } from "../model/model";
+import { type Choices, choicesOf, RULES, resolveSettings, withoutGaps } from "../model/settings";
 import { readBase } from "../model/store";
 import { printable } from "../printable";
 import type { ReadOptions } from "../sources/entry";
@@ -11,6 +11,7 @@ import { ownFit, settingsOnBase } from "../train/base";
 import type { RunSettings } from "../train/read";
 import type { Plan } from "../train/train";
 import { counted, grouped, short } from "../wording";
+import { modelPath } from "./choose-model";
 import type { DecisionFlags, RunFlags } from "./flags/common";
 import type { TrainingFlags } from "./flags/training";
 import { notify } from "./output";
@@ -29,9 +30,37 @@ export function verdictsIn({ threshold, unsure, maxFalsePositives }: DecisionFla
 /** What the flags ask to be trained. `stored` are the choices that stand where the flags are silent. */
 export function planIn(flags: TrainingFlags, stored: Choices = {}): Plan {
   const choices = { ...stored, ...choicesIn(flags) };
-  if (flags.base === undefined) return { settings: resolveSettings(choices), ...verdictsIn(flags) };
+  if (flags.base === undefined || flags.base === "none")
+    return { settings: resolveSettings(choices), ...verdictsIn(flags) };
   const base = readBase(flags.base);
   return { settings: settingsOnBase(base, flags.base, choices), base: asBase(base), ...verdictsIn(flags) };
+}
+
+/** A training that was kept as a base has seen the model's own messages. Of that, only the starter is a stranger to them. */
+function givenBase(model: Model): Part[] | undefined {
+  const base = baseOf(model);
+  if (!model.remembered?.heritage?.isBase) return base;
+  const starter = base?.find(({ fitted }) => fitted?.origin === "starter");
+  return starter && [{ ...starter, weight: 1 }];
+}
+
+/** The model's own plan, as far as the flags leave it standing. */
+export function planOfModel(model: Model, flags: TrainingFlags): Plan {
+  const { settings, training, decision, origin } = model;
+  const asked = choicesIn(flags);
+  // Another recipe or learner has defaults of its own.
+  const stored: Choices = asked.recipe || asked.algorithm ? { seed: settings.seed } : choicesOf(settings);
+  if (asked.penalty) stored.regularization = undefined;
+  if (asked.optimizer) stored.step = stored.iterations = undefined;
+  // A threshold that was picked on all the messages must be picked again without the tested ones.
+  const picked =
+    training?.maxFalsePositives === undefined ? decision : { maxFalsePositives: training.maxFalsePositives };
+  const verdicts = Object.keys(verdictsIn(flags)).length > 0 || origin === "starter" ? verdictsIn(flags) : picked;
+  const plan = { ...planIn(flags, stored), ...verdicts };
+  const base = flags.base === undefined && givenBase(model);
+  return base
+    ? { ...plan, base, settings: settingsOnBase({ settings, parts: base }, modelPath(flags), choicesOf(plan.settings)) }
+    : plan;
 }
 
 export function runSettings({ workers, maxMemory }: RunFlags, options: ReadOptions): RunSettings {
@@ -53,19 +82,20 @@ export async function saveModel(
   training: Training,
   skipped: number,
   warnings: string[],
+  install: (path: string, model: Model) => Promise<Installed> = installModel,
 ): Promise<Saved> {
   endProgress();
-  const { notices } = await installModel(path, { ...model, training });
+  const { notices, model: installed } = await install(path, { ...model, training });
   for (const notice of [...warnings, ...notices]) notify(notice);
   const { spam, normal } = training;
-  const { threshold } = model.decision;
+  const { threshold } = installed.decision;
   const seconds = Number(process.uptime().toFixed(2));
   return {
     model: path,
     spam,
     normal,
     skipped,
-    features: columnCount(ownFit(model).columns),
+    features: columnCount(ownFit(installed).columns),
     threshold,
     bytes: statSync(path).size,
     seconds,

@@ -44,8 +44,10 @@ export function withVerdict(mail: Buffer, status: Status, style?: HeaderStyle): 
   return [mail.subarray(0, at), Buffer.from(opening + headers.join("")), mail.subarray(at)];
 }
 
+type Judge = Pick<Classifier, "classify" | "decision">;
+
 /** A mail past a limit is marked as skipped. */
-async function statusOfMail(mail: Buffer, classifier: Classifier): Promise<Status> {
+async function statusOfMail(mail: Buffer, classifier: Judge): Promise<Status> {
   try {
     return statusOf(classifier.classify(await parseMail(mail)), classifier.decision);
   } catch (error) {
@@ -55,7 +57,7 @@ async function statusOfMail(mail: Buffer, classifier: Classifier): Promise<Statu
 }
 
 /** The pieces of the marked mail. Apart from the verdict headers, every byte is as it came. */
-export async function filterMail(bytes: Buffer, classifier: Classifier, style?: HeaderStyle): Promise<Buffer[]> {
+export async function filterMail(bytes: Buffer, classifier: Judge, style?: HeaderStyle): Promise<Buffer[]> {
   const mail = withoutVerdict(bytes);
   return withVerdict(mail, await statusOfMail(mail, classifier), style);
 }

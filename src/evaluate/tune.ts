@@ -5,8 +5,8 @@ import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import { allMessages, type Corpus } from "../train/corpus";
 import { makeFolds, mostFolds } from "../train/folds";
-import { copiesFor } from "../train/memory";
 import { type RunSettings, readCorpora, withTrainPool } from "../train/read";
+import { copiesFor } from "../train/room";
 import { type Plan, type Trained, trainModel } from "../train/train";
 import { testHeldOut } from "./evaluate";
 import { type Metrics, measure } from "./metrics";
@@ -38,7 +38,7 @@ export function tune(
 ): Promise<Tuning> {
   const featureSets = [...new Map(candidates.map((settings) => [extractionKey(settings), settings])).values()];
   return withTrainPool({ featureSets }, run.workers, async (pool) => {
-    const { corpora, census } = await readCorpora(sources, pool, run, copiesFor(candidates));
+    const { corpora, census, known } = await readCorpora(sources, pool, run, copiesFor(candidates));
     const corpusFor = (settings: Settings): Corpus =>
       corpora[featureSets.findIndex((one) => extractionKey(one) === extractionKey(settings))];
     const messages = allMessages(corpora[0]);
@@ -60,6 +60,6 @@ export function tune(
     const best = await trainModel(corpusFor(settings), messages, { ...verdicts, settings }, pool, {
       progress: run.progress,
     });
-    return { census, ranking, best, folds };
+    return { census, ranking, best: { ...best, model: { ...best.model, known } }, folds };
   });
 }

@@ -30,12 +30,18 @@ export function modelIn(bytes: ModelBytes): Model {
 }
 
 /** `current` gives the classifier to judge with, which corrections may replace. */
-export function classifying({ settings }: Model, current: () => Classifier | Promise<Classifier>): SpamClassifier {
+export function classifying(
+  { settings }: Model,
+  current: () => Classifier | Promise<Classifier>,
+  hear?: (classifier: Classifier, message: Message) => Promise<void>,
+): SpamClassifier {
   const judging =
     <T extends Verdict>(judge: (classifier: Classifier, message: Message) => T) =>
     async (message: Message, options: ClassifyOptions = {}): Promise<T> => {
-      const classifier = await current();
-      return judge(classifier.withDecision(checkedDecision(classifier.decision, options)), message);
+      const stored = await current();
+      const classifier = stored.withDecision(checkedDecision(stored.decision, options));
+      await hear?.(classifier, message);
+      return judge(classifier, message);
     };
   const classify = judging((classifier, message) => classifier.classify(message));
   return {

@@ -1,12 +1,18 @@
+import type { Scoring } from "../constants";
 import { Extractor } from "../features/extractor";
 import { identitiesOf } from "../features/identity";
 import type { Rows } from "../features/rows";
 import type { Message } from "../message/message";
 import { includes } from "../optimize/vectors";
+import { Author } from "../senders/author";
+import { type Acquaintance, Sender } from "../senders/sender";
 import { Weigher } from "./evidence";
 import { type Decision, isReady, type Layer, leadingFit, type Model } from "./model";
 import { type Case, verdictFor } from "./rules";
 import type { Verdict } from "./verdict";
+
+/** SpamAssassin's test string, which an administrator sends to see that filtering works. */
+const GTUBE = "XJS*C4JDBQADN1.NSBN3*2IDNEN*GTUBE-STANDARD-ANTI-UBE-TEST-EMAIL*C.34X";
 
 /** Whether the message with this identity was learned as spam; undefined if it was never learned. */
 export function learnedAs(layer: Layer | undefined, identity: number): boolean | undefined {
@@ -17,6 +23,8 @@ export function learnedAs(layer: Layer | undefined, identity: number): boolean |
 /** A model, ready to judge messages: features, then evidence, then the rules. */
 export class Classifier {
   private readonly isReady: boolean;
+  private readonly constants: Scoring;
+  private readonly circle: Acquaintance[];
 
   constructor(
     readonly model: Model,
@@ -27,6 +35,8 @@ export class Classifier {
     private readonly tools: { weigher: Weigher; extractor?: Extractor } = { weigher: new Weigher(model) },
   ) {
     this.isReady = isReady(model);
+    this.constants = leadingFit(model.parts).constants;
+    this.circle = [model, ...layers].filter(({ known, lists }) => known || lists);
   }
 
   get weigher(): Weigher {
@@ -65,11 +75,14 @@ export class Classifier {
   }
 
   caseOf(rows: Rows, row: number, message?: Message): Case {
+    const author = message && this.circle.length > 0 ? Author.of(message) : undefined;
     return {
       evidence: this.weigher.weigh(rows, row, this.layers),
-      constants: leadingFit(this.model.parts).constants,
+      constants: this.constants,
       isReady: this.isReady,
-      learnedAs: message && this.ownersWord(message),
+      isTest: message !== undefined && (message.rawText.includes(GTUBE) || message.subject.includes(GTUBE)),
+      learnedAs: message && this.isReady ? this.ownersWord(message) : undefined,
+      sender: author && new Sender(author, this.circle),
     };
   }
 

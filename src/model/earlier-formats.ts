@@ -29,4 +29,5 @@ export const flattened = (model: Fields): Fields => ({
   ...model,
   settings: settingsOf(model),
   parts: partsOf(model, 1, 0),
+  baseWeight: (model.base as Fields | undefined)?.weight,
 });

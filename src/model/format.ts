@@ -3,6 +3,7 @@ import { type BucketSet, pageCount, widened } from "../features/bucket-set";
 import { type Columns, columnCount } from "../features/columns";
 import { bucketCount, extractionKey, groupsOf, hasPlainRatios, Place, REVISION } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
+import type { Known } from "../senders/known";
 import { flattened } from "./earlier-formats";
 import { packForest, readForest } from "./forest";
 import {
@@ -12,6 +13,7 @@ import {
   type Model,
   type Origin,
   type Part,
+  type Remembered,
   type Shift,
   scoringFor,
   type Training,
@@ -36,6 +38,9 @@ const packShift = ({ buckets, weights }: Shift): Fields => ({
   weights: packWeights(weights),
 });
 
+const packKnown = (known?: Known): Fields | undefined =>
+  known && { facts: pack(known.facts), counts: pack(known.counts) };
+
 function packFitted({ columns, forest, weights, ...plain }: Fitted): Fields {
   return {
     ...plain,
@@ -52,7 +57,17 @@ function packFitted({ columns, forest, weights, ...plain }: Fitted): Fields {
   };
 }
 
-function storedForm({ origin, settings, decision, training, correctionsHash, parts, layer }: Model): Fields {
+function storedForm({
+  origin,
+  settings,
+  decision,
+  training,
+  remembered,
+  parts,
+  baseWeight,
+  known,
+  layer,
+}: Model): Fields {
   return {
     format: FORMAT,
     version: REVISION,
@@ -60,7 +75,9 @@ function storedForm({ origin, settings, decision, training, correctionsHash, par
     settings,
     decision,
     training,
-    lessonsHash: correctionsHash,
+    remembered,
+    baseWeight,
+    known: packKnown(known),
     parts: parts.map(({ weight, isBase, fitted, shift }) => ({
       weight,
       isBase,
@@ -71,6 +88,7 @@ function storedForm({ origin, settings, decision, training, correctionsHash, par
       spam: pack(layer.identities.spam),
       normal: pack(layer.identities.normal),
       ...packShift(layer),
+      known: packKnown(layer.known),
     },
   };
 }
@@ -96,8 +114,9 @@ export function isSoundDecision({ threshold, unsure }: { threshold?: unknown; un
 }
 
 function readTraining(value: unknown): Training {
-  const { sources, options, spam, normal, maxFalsePositives = 0 } = fieldsOf(value, "training");
+  const { sources, options, spam, normal, maxFalsePositives = 0, sent = [] } = fieldsOf(value, "training");
   ensure(Array.isArray(sources) && isCount(spam) && isCount(normal) && isProbability(maxFalsePositives), "training");
+  ensure(Array.isArray(sent) && sent.every((path) => typeof path === "string"), "sources");
   for (const source of sources) {
     const { path, side } = fieldsOf(source, "sources");
     ensure(typeof path === "string" && ["spam", "normal", "labelled"].includes(side as string), "sources");
@@ -147,10 +166,26 @@ function readShift(value: unknown, space: number): Shift {
   return { buckets, weights: readWeights(fields.weights, buckets, "corrections") };
 }
 
+function readKnown(value: unknown): Known | undefined {
+  if (value === undefined) return undefined;
+  const fields = fieldsOf(value, "senders");
+  const known = { facts: unpack(fields.facts, "senders", "f64"), counts: unpack(fields.counts, "senders", "i32") };
+  ensure(known.facts.length === known.counts.length, "senders");
+  return known;
+}
+
+function readRemembered(value: unknown): Remembered {
+  const { limit = 1, count = 0, time = 0, heritage = { weighs: 1, since: 0 }, fields = [] } = fieldsOf(value, "memory");
+  const { weighs, since } = fieldsOf(heritage, "memory");
+  ensure([count, time, since].every(Number.isFinite) && isCount(limit) && limit > 0 && Number(weighs) > 0, "memory");
+  ensure(Array.isArray(fields) && fields.every((name) => typeof name === "string"), "memory");
+  return value as Remembered;
+}
+
 function readLayer(value: unknown, space: number): Layer {
   const fields = fieldsOf(value, "corrections");
   const [spam, normal] = [fields.spam, fields.normal].map((stored) => unpack(stored, "corrections", "f64"));
-  return { identities: { spam, normal }, ...readShift(value, space) };
+  return { identities: { spam, normal }, ...readShift(value, space), known: readKnown(fields.known) };
 }
 
 const isFactor = (value: unknown): value is number => typeof value === "number" && value >= 0 && value < 1e3;
@@ -212,13 +247,13 @@ function readPart(value: unknown, settings: Settings): Part {
 function readFields(stored: Fields): Model {
   ensure(RULES.revision.accepts(stored.version), "version");
   const fields = (stored.version as number) < 4 ? flattened(stored) : stored;
-  const { parts: list, lessonsHash: correctionsHash } = fields;
+  const { parts: list, baseWeight } = fields;
   const settings = readSettings(fields.settings);
   ensure(Array.isArray(list) && list.length <= MAX_PARTS, "parts");
   const parts = list.map((part) => readPart(part, settings));
   ensure(parts.at(-1)?.fitted, "parts");
   ensure(isSoundDecision(fieldsOf(fields.decision, "threshold")), "threshold");
-  ensure(correctionsHash === undefined || isCount(correctionsHash), "corrections");
+  ensure(baseWeight === undefined || (isFactor(baseWeight) && baseWeight > 0), "base");
   return {
     settings,
     origin: readOrigin(fields.origin),
@@ -226,7 +261,9 @@ function readFields(stored: Fields): Model {
     training: fields.training === undefined ? undefined : readTraining(fields.training),
     parts,
     layer: fields.corrections === undefined ? undefined : readLayer(fields.corrections, bucketCount(settings)),
-    correctionsHash,
+    baseWeight,
+    known: readKnown(fields.known),
+    remembered: fields.remembered === undefined ? undefined : readRemembered(fields.remembered),
   };
 }
 

@@ -2,6 +2,7 @@ import { SCORING, type Scoring, TRAINING } from "../constants";
 import type { BucketSet } from "../features/bucket-set";
 import type { ByClass, Columns } from "../features/columns";
 import { isGuarded } from "../features/settings";
+import type { Acquaintance } from "../senders/sender";
 import type { ReadOptions, Source } from "../sources/entry";
 import type { Forest } from "./forest";
 import type { Settings } from "./settings";
@@ -23,6 +24,8 @@ export interface Training extends ByClass {
   maxFalsePositives?: number;
   /** The settings were picked by testing on these messages. */
   isTuned?: boolean;
+  /** The paths that --sent named. */
+  sent?: string[];
 }
 
 /** What one fit learned from its messages. */
@@ -55,8 +58,8 @@ export type Part = { weight: number; isBase: boolean } & (
   | { shift: Shift; fitted?: undefined }
 );
 
-/** What corrections add, on top of all the parts. */
-export interface Layer extends Shift {
+/** What corrections, and what else is new since training, add on top of all the parts. */
+export interface Layer extends Shift, Acquaintance {
   /** The identities of the corrected messages, ascending. */
   identities: ByClass<Float64Array>;
 }
@@ -64,7 +67,26 @@ export interface Layer extends Shift {
 /** `learned`: it was never trained, and is fitted to its corrections alone. */
 export type Origin = "trained" | "learned" | "starter";
 
-export interface Model {
+/** How a model stands to its memory. */
+export interface Remembered {
+  /** The most messages that the memory keeps. */
+  limit?: number;
+  /** Of the lessons that the weights were fitted to: their number, the time of the last, and a hash. */
+  count?: number;
+  time?: number;
+  digest?: number;
+  /** The number and the time of those that a refresh had seen, if that was undone. */
+  undone?: { count?: number; time?: number };
+  /** Part of the training is not in the memory. It weighs as much as this many messages, against those since that time. */
+  heritage?: { weighs: number; since: number; isBase?: boolean };
+  /** The names of the training mail's header fields, if some were another filter's marks. */
+  fields?: string[];
+  /** The model from before the last refresh lies beside this one. */
+  hasPrevious?: boolean;
+}
+
+/** `lists` come from a file of their own, and are not stored in the model's. */
+export interface Model extends Acquaintance {
   /** Those of its own fit. Every part can read the features that these make. */
   settings: Settings;
   origin: Origin;
@@ -72,9 +94,10 @@ export interface Model {
   training?: Training;
   /** Its own part, if it has one, and then those of its base. At least one is a fit. */
   parts: Part[];
+  /** What the weights of the base's parts have been multiplied by. */
+  baseWeight?: number;
   layer?: Layer;
-  /** In a learned model, a hash of the corrections that the weights were fitted to. */
-  correctionsHash?: number;
+  remembered?: Remembered;
 }
 
 /** The constants of a new fit. */
@@ -84,13 +107,16 @@ export const scoringFor = (settings: Settings, { spam, normal }: ByClass): Scori
   ...(!isGuarded(settings) && { heldSpread: 0 }),
 });
 
-/** The first fit. Its counts say what is common and what is rare, and its constants hold for the rules. */
-export const leadingFit = (parts: Part[]): Fitted => parts.find(({ fitted }) => fitted)?.fitted as Fitted;
+/** The first of the fits with most say. Its counts tell what is common and what is rare, and its constants hold for the rules. */
+export function leadingFit(parts: Part[]): Fitted {
+  const most = Math.max(...parts.map(({ weight, fitted }) => (fitted ? weight : 0)));
+  return parts.find(({ weight, fitted }) => fitted && weight >= 0.9 * most)?.fitted as Fitted;
+}
 
 /** The parts that a model was built on, weighted as they were on their own. */
-export function baseOf({ parts }: Model): Part[] | undefined {
+export function baseOf({ parts, baseWeight = 1 }: Model): Part[] | undefined {
   const base = parts.filter(({ isBase }) => isBase);
-  return base.length > 0 ? base.map((part) => ({ ...part, weight: part.weight / base[0].weight })) : undefined;
+  return base.length > 0 ? base.map((part) => ({ ...part, weight: part.weight / baseWeight })) : undefined;
 }
 
 /** A model as the base of another: its corrections are then fixed. */

@@ -1,8 +1,9 @@
 // From evidence to verdict. The first rule that has something to say decides; with none, the evidence's score stands.
 import type { Scoring } from "../constants";
+import type { Sender } from "../senders/sender";
 import type { Evidence } from "./evidence";
 import type { Decision } from "./model";
-import { finiteCuts, type Label, type Verdict, verdictOf } from "./verdict";
+import { finiteCuts, type Verdict, verdictOf } from "./verdict";
 
 /** All that the rules may ask about a message. */
 export interface Case {
@@ -12,67 +13,93 @@ export interface Case {
   isReady: boolean;
   /** Whether this very message was learned as spam; undefined if it was never learned. */
   learnedAs?: boolean;
+  isTest: boolean;
+  /** Undefined for a text, and where nothing is known of any sender. */
+  sender?: Sender;
 }
 
-/** A rule's answer. Without a label, the score decides it. */
-interface Ruling {
-  score: number;
-  label?: Label;
-  /** A sentence for the owner. */
-  because: string;
-}
+/** A rule's answer: `surely` a class, whatever the threshold; or a score, which the threshold then decides on. */
+type Ruling = { because: string } & ({ surely: "spam" | "normal" } | { score: number });
 
-type Cuts = ReturnType<typeof finiteCuts>;
-type Rule = (facts: Case, cuts: Cuts) => Ruling | undefined;
+type Rule = (facts: Case, held: number) => Ruling | false | undefined;
 
 export const scoreOf = ({ score, corrections }: Evidence): number => score + corrections;
 
-/** It holds whatever the threshold. */
-function surely(isSpam: boolean, because: string, { evidence, constants }: Case, { low, high }: Cuts): Ruling {
-  return isSpam
-    ? { label: "spam", because, score: Math.max(scoreOf(evidence), high + constants.sureMargin) }
-    : { label: "normal", because, score: Math.min(scoreOf(evidence), low - constants.sureMargin) };
-}
+const spam = (because: string): Ruling => ({ surely: "spam", because });
+const normal = (because: string): Ruling => ({ surely: "normal", because });
 
 /** A score this far above where it is held ends half a point above that. */
 const HALF_HELD = 5;
 
 const RULES = {
-  untrained: ({ isReady, evidence, constants }, { low }) =>
-    isReady
-      ? undefined
-      : {
-          label: "normal",
-          score: Math.min(scoreOf(evidence), Math.min(0, low) - constants.heldMargin),
-          because: "The model has yet to learn enough messages of each kind.",
-        },
+  // What the owner has said.
+  test: ({ isTest }) => isTest && spam("It has GTUBE, the standard text for testing spam filters."),
+  corrected: ({ learnedAs }) =>
+    learnedAs !== undefined &&
+    (learnedAs ? spam("This very message was marked as spam.") : normal("This very message was marked as normal.")),
+  blocked: ({ sender }) => sender?.listed?.action === "block" && spam(`You have blocked ${sender.listed.name}.`),
+  allowed: ({ sender }) =>
+    sender?.listed?.action === "allow" && sender.isGenuine && normal(`You have allowed ${sender.listed.name}.`),
 
-  corrected: (facts, cuts) =>
-    facts.learnedAs === undefined
-      ? undefined
-      : surely(facts.learnedAs, `This very message was marked as ${facts.learnedAs ? "spam" : "normal"}.`, facts, cuts),
+  untrained: ({ isReady }) => !isReady && normal("The model has yet to learn enough messages of each kind."),
+
+  // Who sent it. Words cannot tell a bank's mail from a copy of it.
+  forged: ({ sender }) =>
+    sender?.alwaysPasses &&
+    sender.failed &&
+    spam(`It says that it is from ${sender.author.who}, whose mail always passes its checks, and this one failed.`),
+  reply: ({ sender }) => sender?.answersOwner && sender.isGenuine && normal("It answers a mail that you wrote."),
+  newsletter: ({ sender }) =>
+    sender?.isReportedNewsletter && spam(`You reported another newsletter from ${sender.author.address}.`),
+  correspondent: ({ sender }) =>
+    sender?.isCorrespondent &&
+    sender.isGenuine &&
+    normal(`It is from ${sender.author.address}, whom you have written to.`),
+  "look-alike": ({ sender }) =>
+    sender?.imitation !== undefined &&
+    spam(
+      `It takes the name of ${sender.author.name} and ${sender.imitation}, but it comes from ${sender.author.domain}.`,
+    ),
 
   // The intercept may be positive, and shortness may look like spam: neither is a reason to lose a message.
-  "little-evidence": ({ evidence: { score, support, corrections }, constants }, { low }) => {
-    const held = Math.min(0, low) - constants.heldMargin;
-    const excess = score - held;
-    if (support >= 1 || excess <= 0) return undefined;
-    // Held scores keep their order, for rankings.
-    return {
-      score: held + (constants.heldSpread * excess) / (excess + HALF_HELD) + corrections,
+  "little-evidence": ({ evidence: { score, support, corrections }, constants }, held) =>
+    support < 1 &&
+    score > held && {
+      // Held scores keep their order, for rankings.
+      score: held + (constants.heldSpread * (score - held)) / (score - held + HALF_HELD) + corrections,
       because: "It says too little that the model knows, so it gets the benefit of the doubt.",
-    };
-  },
+    },
+
+  // Who sent it again, where that only tips the scales: a friend's server may be set up badly, and a scam may come
+  // through a real service.
+  "doubted-friend": ({ sender, evidence, constants }) =>
+    (sender?.isCorrespondent || sender?.listed?.action === "allow") &&
+    sender.failed && {
+      score: scoreOf(evidence) + constants.doubtOfFriend,
+      because: `It says that it is from ${sender.author.address}, whom you know, but it failed its checks.`,
+    },
+  regular: ({ sender, evidence, constants }) =>
+    sender?.alwaysPasses &&
+    sender.passed && {
+      score: scoreOf(evidence) - constants.trustInRegular,
+      because: `It really is from ${sender.author.who}, who has sent you wanted mail before.`,
+    },
 } satisfies Record<string, Rule>;
 
 export type RuleName = keyof typeof RULES;
 const IN_ORDER = Object.entries(RULES) as [RuleName, Rule][];
 
 export function verdictFor(facts: Case, decision: Decision): Verdict {
-  const cuts = finiteCuts(decision);
+  const { low, high } = finiteCuts(decision);
+  const { heldMargin, sureMargin } = facts.constants;
+  const score = scoreOf(facts.evidence);
   for (const [rule, apply] of IN_ORDER) {
-    const ruling = apply(facts, cuts);
-    if (ruling) return { ...verdictOf(ruling.score, decision), ...ruling, rule };
+    const ruling = apply(facts, Math.min(0, low) - heldMargin);
+    if (!ruling) continue;
+    const { because } = ruling;
+    if ("score" in ruling) return { ...verdictOf(ruling.score, decision), rule, because };
+    const sure = ruling.surely === "spam" ? Math.max(score, high + sureMargin) : Math.min(score, low - sureMargin);
+    return { ...verdictOf(sure, decision), label: ruling.surely, rule, because };
   }
-  return verdictOf(scoreOf(facts.evidence), decision);
+  return verdictOf(score, decision);
 }

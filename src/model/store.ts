@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { checkWritable, writeAtomically } from "../atomic-file";
 import { atPath, InputError } from "../errors";
 import { packageFile } from "../package-files";
+import { listPath, readLists } from "../senders/list-file";
 import { isModelText, parseModel, serializeModel } from "./format";
 import type { Model } from "./model";
 
@@ -15,14 +16,20 @@ export function modelFile(name: string): string {
   return name === STARTER ? packageFile("corpora", "starter.model.json") : name;
 }
 
-/** Changes whenever the model's file does. */
-export function modelStamp(name: string): string {
+/** Changes whenever the file does. */
+export function fileStamp(path: string): string {
   try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(modelFile(name));
-    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+    const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
+    return `${ino} ${size} ${mtimeNs} ${ctimeNs}`;
   } catch {
     return "gone";
   }
+}
+
+/** Changes whenever the model's file or its list of senders does. */
+export function modelStamp(name: string): string {
+  const stamp = fileStamp(modelFile(name));
+  return stamp === "gone" ? stamp : `${stamp} ${fileStamp(listPath(modelFile(name)))}`;
 }
 
 function readText(path: string): string {
@@ -38,7 +45,7 @@ export function readModelFile(name: string): Model {
   const path = modelFile(name);
   if (!existsSync(path))
     throw new InputError(`${path}: there is no such model; make it with spamml train, or name another with --model`);
-  return parseModel(readText(path), path);
+  return { ...parseModel(readText(path), path), lists: readLists(path) };
 }
 
 export function readBase(name: string): Model {

@@ -17,10 +17,12 @@ const OPENINGS = { spam: "It looks like spam", normal: "It looks normal", unsure
 
 const total = (all: { contribution: number }[]): number => all.reduce((sum, one) => sum + one.contribution, 0);
 
-function sentenceFor({ label, because }: Verdict, reasons: Reason[]): string {
+function sentenceFor({ label, score, because }: Verdict, evidence: Evidence, reasons: Reason[]): string {
   const side = label === "normal" ? -1 : 1;
   const [[kind, push] = ["", 0]] = Object.entries(byKind(reasons)).sort((a, b) => side * (b[1] - a[1]));
-  return because ?? `${OPENINGS[label]}${side * push > 0 ? `, mostly for ${CAUSES[kind as Kind]}` : ""}.`;
+  const byEvidence = `${OPENINGS[label]}${side * push > 0 ? `, mostly for ${CAUSES[kind as Kind]}` : ""}.`;
+  // A rule may have leaned the other way, and not far enough.
+  return because !== undefined && side * (score - scoreOf(evidence)) >= 0 ? because : byEvidence;
 }
 
 /** `all` are the message's reasons, of which the `top` strongest each way are named. */
@@ -49,7 +51,7 @@ export function summarize(
   const { rule, because = "", score } = verdict;
   if (rule) adjustments.push({ rule, contribution: score - scoreOf(evidence), because });
   return {
-    summary: sentenceFor(verdict, all),
+    summary: sentenceFor(verdict, evidence, all),
     reasons,
     rest: total(rest),
     restByKind: byKind(rest),

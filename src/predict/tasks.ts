@@ -1,8 +1,11 @@
+import type { Note } from "../history/entry";
+import { judgedForRecord } from "../memory/judged";
+import type { Lesson } from "../memory/lesson";
 import { excerptOf, type Message } from "../message/message";
 import { Classifier } from "../model/classifier";
 import { explain } from "../model/explain";
 import type { Explanation } from "../model/explanation";
-import type { Decision, Model } from "../model/model";
+import type { Decision, Layer, Model } from "../model/model";
 import type { Verdict } from "../model/verdict";
 import { jsonLine } from "../printable";
 import type { ReadOptions, TableRow } from "../sources/entry";
@@ -15,6 +18,9 @@ export interface PredictSetup {
   /** How many reasons to give each way. */
   reasons?: number;
   givesExcerpts?: boolean;
+  /** A user's, on top of the model. */
+  layer?: Layer;
+  remembers?: boolean;
 }
 
 export interface Prediction extends Verdict {
@@ -25,6 +31,9 @@ export interface Prediction extends Verdict {
   explanation?: Explanation;
   excerpt?: string;
   row?: TableRow;
+  /** For the memory and the history. */
+  lesson?: Lesson;
+  note?: Note;
 }
 
 /** The line that `predict --json` prints. */
@@ -38,7 +47,8 @@ export class PredictTasks {
 
   constructor(setup: PredictSetup) {
     this.#setup = setup;
-    this.#classifier = new Classifier(setup.model, setup.decision);
+    const shared = new Classifier(setup.model, setup.decision);
+    this.#classifier = setup.layer ? shared.withLayer(setup.layer) : shared;
   }
 
   async classifyBatch(batch: Found[], options: ReadOptions): Promise<Remarks & { predictions: Prediction[] }> {
@@ -58,7 +68,12 @@ export class PredictTasks {
   }
 
   #judge(messages: Message[]): Verdict[] {
-    const { reasons } = this.#setup;
+    const { reasons, remembers } = this.#setup;
+    if (remembers)
+      return messages.map((message) => {
+        const { verdict, ...kept } = judgedForRecord(this.#classifier, message, reasons);
+        return { ...verdict, explanation: reasons ? verdict.explanation : undefined, ...kept };
+      });
     if (!reasons) return this.#classifier.classifyAll(messages);
     return messages.map((message) => explain(this.#classifier, message, reasons));
   }

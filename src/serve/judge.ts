@@ -1,6 +1,7 @@
-import { hashingOf } from "../corrections/refit";
 import { SKIPPED, type Status, statusOf } from "../delivery/status";
 import { errorText, LimitError } from "../errors";
+import { hashingOf } from "../memory/lesson";
+import type { UserFit } from "../memory/users";
 import { asBuffer } from "../message/parse";
 import type { Explanation } from "../model/explanation";
 import type { Decision, Model } from "../model/model";
@@ -11,7 +12,7 @@ import type { Protocol } from "./listen";
 import type { Monitor } from "./monitor";
 import type { Done, ServeTasks } from "./tasks";
 import type { Item, Sent, Upload } from "./unpack";
-import type { UserFit, Users } from "./users";
+import type { Users } from "./users";
 
 /** A message above this size goes to another thread, so that it cannot hold up the others. */
 const LARGE_BYTES = 200_000;

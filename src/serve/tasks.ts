@@ -1,7 +1,6 @@
-import { fitUpperLayer } from "../corrections/layer";
-import { learn, recordCorrections, standingCorrections } from "../corrections/learn";
-import { correctionMaker } from "../corrections/make";
-import { hashingOf } from "../corrections/refit";
+import { learn, recordLessons } from "../memory/learn";
+import { lessonMaker } from "../memory/lesson";
+import { fitUser, type UserFit } from "../memory/users";
 import { decodeText } from "../message/charset";
 import { fieldValue } from "../message/header-block";
 import { formOf, joinTexts, type Message, wholeText } from "../message/message";
@@ -14,7 +13,6 @@ import { readModelFile } from "../model/store";
 import type { Verdict } from "../model/verdict";
 import { Cleaner } from "../text/clean";
 import { type Item, type Sent, type Upload, unpack } from "./unpack";
-import type { UserFit } from "./users";
 
 const MAX_STEP_LENGTH = 20_000;
 
@@ -91,24 +89,19 @@ export class ServeTasks {
   learn(path: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
     return withMessage(sent, async (message) => {
       const model = readModelFile(path);
-      return (await learn(path, [correctionMaker(model.settings)(message, isSpam)], model)).changed > 0;
+      return (await learn(path, [lessonMaker(model.settings)(message, isSpam)], model)).changed > 0;
     });
   }
 
   /** Like `learn`, but it only writes the user's journal: the layer is fitted when that user next gets mail. */
   learnForUser(target: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
     return withMessage(sent, async (message) => {
-      const correction = correctionMaker(this.#classifier().model.settings)(message, isSpam);
-      return (await recordCorrections(target, [correction])) > 0;
+      const correction = lessonMaker(this.#classifier().model.settings)(message, isSpam);
+      return (await recordLessons(target, [correction])) > 0;
     });
   }
 
-  async fitUser(target: string): Promise<UserFit> {
-    const { model } = this.#classifier();
-    const corrections = await standingCorrections(target);
-    const hashing = hashingOf(model.settings);
-    const usable = corrections.filter((correction) => correction.hashing === hashing);
-    const layer = corrections.length > 0 ? fitUpperLayer(model, corrections, usable) : undefined;
-    return { layer, unusable: corrections.length - usable.length };
+  fitUser(target: string): Promise<UserFit> {
+    return fitUser(this.#classifier().model, target);
   }
 }

@@ -1,17 +1,11 @@
-import { createHash } from "node:crypto";
-import { accessSync, constants, existsSync, mkdirSync } from "node:fs";
-import { join } from "node:path";
-import { journalPath } from "../corrections/journal";
+import { accessSync, constants, mkdirSync } from "node:fs";
 import { atPath, errorCode, errorText, InputError } from "../errors";
+import { memoryPath } from "../memory/file";
+import { type UserFit, userTarget } from "../memory/users";
 import type { Layer } from "../model/model";
-import { modelStamp } from "../model/store";
+import { fileStamp } from "../model/store";
+import { listPath } from "../senders/list-file";
 import { counted } from "../wording";
-
-export interface UserFit {
-  layer: Layer | undefined;
-  /** How many corrections were made with settings other than the model's. */
-  unusable: number;
-}
 
 interface Fitted {
   stamp: string;
@@ -23,28 +17,6 @@ interface Fitted {
 
 /** Past this, the layers that have gone unused the longest are dropped, to be fitted again when they are wanted. */
 const MAX_LAYER_BYTES = 224 * 2 ** 20;
-/** Leaves room in a file's name for the journal's ending, and for those of its lock and scratch files. */
-const MAX_NAME_LENGTH = 160;
-
-/** One spelling for each user: in lower case, and without the extension of `ann+shop@example.org`. */
-export function userName(given: string): string | undefined {
-  return (
-    given
-      .toLowerCase()
-      .normalize("NFC")
-      .replace(/^([^+@]+)\+[^@]*/, "$1") || undefined
-  );
-}
-
-/** Different for each name, and never more than a plain file's name. */
-export function fileNameOf(user: string): string {
-  const escaped = Buffer.from(user)
-    .toString("latin1")
-    .replace(/^[.-]|[^a-z\d@._-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  if (escaped.length <= MAX_NAME_LENGTH) return escaped;
-  return `${escaped.slice(0, 64)}=${createHash("sha256").update(user).digest("hex")}`;
-}
-
 function sizeOf({ identities, buckets, weights }: Layer): number {
   const arrays = [identities.spam, identities.normal, buckets.lows, buckets.pageStarts, weights.codes];
   return arrays.reduce((sum, { byteLength }) => sum + byteLength, 0);
@@ -77,22 +49,22 @@ export class Users {
 
   /** What the journal lies beside, as a model's does. */
   target(user: string): string {
-    return join(this.folder, fileNameOf(user));
+    return userTarget(this.folder, user);
   }
 
   /** Whose corrections apply to mail for an address: its own, or else those of the login that is its local part. */
   ownerOf(address: string): string {
     const login = address.replace(/@[^@]*$/, "");
-    const hasJournal = (user: string): boolean => existsSync(journalPath(this.target(user)));
+    const hasJournal = (user: string): boolean => this.stampOf(user) !== "gone gone";
     return login && !hasJournal(address) && hasJournal(login) ? login : address;
   }
 
   /** `fit` is waited for only if the journal has changed since the layer was fitted. */
   layerOf(user: string, fit: (target: string) => Promise<UserFit>): Promise<Layer | undefined> | undefined {
     const target = this.target(user);
-    const stamp = modelStamp(journalPath(target));
+    const stamp = this.stampOf(user);
     const known = this.drop(user);
-    if (stamp === "gone") return undefined;
+    if (stamp === "gone gone") return undefined;
     const entry = known?.stamp === stamp ? known : { stamp, bytes: 0, layer: this.usable(target, fit(target)) };
     this.fitted.set(user, entry);
     this.bytes += entry.bytes;
@@ -130,7 +102,7 @@ export class Users {
       const { layer, unusable } = await fitting;
       if (unusable > 0)
         this.notify(
-          `${journalPath(target)}: the model has another --recipe, --features or --language than ${counted(unusable, "correction")} had, so only the very same mail is put right.`,
+          `${memoryPath(target)}: the model has another --recipe, --features or --language than ${counted(unusable, "correction")} had, so only the very same mail is put right.`,
         );
       return layer;
     } catch (error) {
@@ -151,6 +123,10 @@ export class Users {
       if (this.bytes <= MAX_LAYER_BYTES) break;
       this.drop(oldest);
     }
+  }
+
+  private stampOf(user: string): string {
+    return [memoryPath, listPath].map((pathOf) => fileStamp(pathOf(this.target(user)))).join(" ");
   }
 
   private drop(user: string): Fitted | undefined {

@@ -63,8 +63,9 @@ export function correctedBase(corpus: Corpus, messages: Int32Array, settings: Se
     const [block, row] = locate(message);
     return { rows: singleRow(corpus.blocks[block], row), isSpam: corpus.isSpam[message] === 1 };
   });
-  const weight = examples.every(({ isSpam }) => isSpam) ? TRAINING.spamAlone : 1;
-  return modelOf(settings, [{ weight, isBase: false, shift: fitShift(modelOf(settings, base), examples) }, ...base]);
+  const shift = fitShift(modelOf(settings, base), examples);
+  if (examples.every(({ isSpam }) => isSpam)) shift.weights.step *= TRAINING.spamAlone;
+  return modelOf(settings, [{ weight: 1, isBase: false, shift }, ...base]);
 }
 
 const mean = (values: Float64Array): number => sum(values) / values.length;
@@ -79,9 +80,18 @@ export function standingOf(scores: ByClass<Float64Array>): Standing {
   return { weight: leastWeight + 1 / (1 + (error / toleratedError) ** 6), shift: Math.max(0, usual + spread) };
 }
 
-export function onBase(own: Fitted, base: Part[], standing: Standing): Part[] {
+/** Own parts, and a base's with this much of their weight. */
+export const combined = (own: Part[], base: Part[], baseWeight: number): Pick<Model, "parts" | "baseWeight"> => ({
+  parts: [...own, ...base.map((part) => ({ ...part, weight: baseWeight * part.weight }))],
+  baseWeight,
+});
+
+export function onBase(own: Fitted, base: Part[], standing: Standing): Pick<Model, "parts" | "baseWeight"> {
   const { spam, normal } = own.columns.messages;
   const weight = (standing.weight * TRAINING.smallSet) / (TRAINING.smallSet + Math.min(spam, normal));
-  const intercept = own.intercept - (weight * standing.shift) / own.confidence;
-  return [ownPart({ ...own, intercept }), ...base.map((part) => ({ ...part, weight: weight * part.weight }))];
+  return combined(
+    [ownPart({ ...own, intercept: own.intercept - (weight * standing.shift) / own.confidence })],
+    base,
+    weight,
+  );
 }

@@ -1,6 +1,6 @@
 import type { ByClass } from "../features/columns";
-import { hashRow, RowBuilder, type Rows, sharedWords } from "../features/rows";
-import { type FeatureSettings, groupsOf } from "../features/settings";
+import { hashRow, type Rows, sharedWords } from "../features/rows";
+import { countsTerms, type FeatureSettings, groupsOf } from "../features/settings";
 import { WINDOW_SLOTS } from "../features/windows";
 import type { Block } from "./block";
 
@@ -24,25 +24,41 @@ export interface Selection {
   counts: ByClass;
 }
 
+const BLOCK_ROWS = 256;
+
+/** Single rows with `groups` groups each, as one block. */
+function blockOf(singles: Rows[], groups: number, hasCounts: boolean): Rows {
+  const starts = sharedWords(singles.length * groups + 1);
+  const buckets = sharedWords(singles.reduce((sum, rows) => sum + rows.starts[groups], 0));
+  const counts = hasCounts ? sharedWords(buckets.length).fill(1) : undefined;
+  const edges = sharedWords(singles.length * WINDOW_SLOTS);
+  for (const [row, rows] of singles.entries()) {
+    const first = starts[row * groups];
+    for (let group = 1; group <= groups; group++) starts[row * groups + group] = first + rows.starts[group];
+    buckets.set(rows.buckets.subarray(0, rows.starts[groups]), first);
+    if (rows.counts) counts?.set(rows.counts.subarray(0, rows.starts[groups]), first);
+    if (rows.edges) edges.set(rows.edges, row * WINDOW_SLOTS);
+  }
+  return { count: singles.length, groups, starts, buckets, counts, edges };
+}
+
 /** A corpus of messages that are single rows already. */
 export function corpusOf(
   messages: { rows: Rows; isSpam: boolean | undefined; identity: number }[],
   settings: FeatureSettings,
 ): Corpus {
-  const builder = new RowBuilder(groupsOf(settings), false);
-  for (const { rows } of messages) {
-    for (let group = 0; group < rows.groups; group++) {
-      for (let at = rows.starts[group]; at < rows.starts[group + 1]; at++) builder.add(rows.buckets[at]);
-      builder.endGroup(true);
-    }
-  }
-  const edges = sharedWords(messages.length * WINDOW_SLOTS);
-  for (const [at, { rows }] of messages.entries()) edges.set(rows.edges ?? [], at * WINDOW_SLOTS);
+  const singles = messages.map(({ rows }) => rows);
   return {
-    blocks: [{ ...builder.take(), edges }],
+    blocks: Array.from({ length: Math.ceil(singles.length / BLOCK_ROWS) }, (_, block) =>
+      blockOf(
+        singles.slice(block * BLOCK_ROWS, (block + 1) * BLOCK_ROWS),
+        groupsOf(settings).length,
+        countsTerms(settings),
+      ),
+    ),
     isSpam: Uint8Array.from(messages, ({ isSpam }) => Number(isSpam)),
     textIdentities: Float64Array.from(messages, ({ identity }) => identity),
-    rowIdentities: Float64Array.from(messages, ({ rows }) => hashRow(rows, 0, 0)),
+    rowIdentities: Float64Array.from(singles, (rows) => hashRow(rows, 0, 0)),
   };
 }
 

@@ -54,6 +54,8 @@ export interface FitOptions {
   inPlace?: boolean;
   /** Look for no misfiled messages. */
   trustsLabels?: boolean;
+  /** By message: 1 for a label that is not to be doubted, such as a correction's. */
+  isSure?: Uint8Array;
   /** An earlier fit with the same settings, to start from. */
   start?: Fitted;
   progress?: Progress;
@@ -164,6 +166,7 @@ export async function fit(
   const solveWith = async (known: Columns): Promise<Solution & Pick<Fit, "trust" | "outsideScores">> => {
     const design = await ThreadedMatrix.build(pool, selection, known, settings, options.inPlace === true && !mayRetry);
     const trust = isGuarded(settings) && !options.trustsLabels ? trustInLabels(design.votes, signs) : undefined;
+    for (const [at, message] of selection.messages.entries()) if (trust && options.isSure?.[message]) trust[at] = 1;
     const solved = await solve(
       design,
       signs,

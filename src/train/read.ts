@@ -1,4 +1,5 @@
 import { InputError } from "../errors";
+import { countFacts, type Known, knownOf } from "../senders/known";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import { displayName } from "../sources/input";
@@ -6,8 +7,8 @@ import type { ReaderSettings, Supply } from "../sources/reader";
 import { processBatches } from "../threads/batches";
 import { Pool } from "../threads/pool";
 import { type Corpus, countByClass } from "./corpus";
-import { MemoryWatch } from "./memory";
-import { type Extracted, type ExtractSetup, type Note, TrainTasks } from "./tasks";
+import { MemoryWatch } from "./room";
+import { type Extracted, type ExtractSetup, type Identified, type Note, TrainTasks } from "./tasks";
 
 export type TrainPool = Pool<TrainTasks, ExtractSetup>;
 
@@ -29,6 +30,8 @@ export interface Reading {
   /** One for each feature set of the pool. */
   corpora: Corpus[];
   notes: Note[];
+  identified: Identified[];
+  known: Known | undefined;
   census: Census;
 }
 
@@ -106,6 +109,7 @@ export async function readCorpora(
 ): Promise<Reading> {
   const memory = new MemoryWatch(copies, run.maxMemory);
   const batches: Extracted[] = [];
+  const facts = new Map<number, number>();
   const census = await processBatches(
     sources,
     run,
@@ -113,6 +117,7 @@ export async function readCorpora(
     (batch) => pool.run("extract", batch, run.options),
     (batch, { census, bytesDone, totalBytes }) => {
       batches.push(batch);
+      countFacts(batch.facts, facts);
       for (let at = 0; at < batch.origins.length; at++) census.count(batch.origins[at], batch.isSpam[at] === 1);
       for (const { rows } of batch.sets) memory.add(rows);
       memory.check(bytesDone, totalBytes);
@@ -121,5 +126,11 @@ export async function readCorpora(
   );
   const corpora = assemble(batches);
   if (!run.allowsOneClass) checkClasses(corpora[0], census.sources);
-  return { corpora, notes: batches.flatMap(({ notes }) => notes), census };
+  return {
+    corpora,
+    notes: batches.flatMap(({ notes }) => notes),
+    identified: batches.flatMap(({ identified }) => identified),
+    known: knownOf(facts),
+    census,
+  };
 }

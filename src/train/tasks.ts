@@ -1,10 +1,12 @@
 import type { ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
-import { textIdentity } from "../features/identity";
+import { messageIdentity, textIdentity } from "../features/identity";
 import { hashRow, type Rows } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
 import { excerptOf, type Message } from "../message/message";
 import { type Grown, growRandomTree } from "../optimize/trees/grow";
+import { Author } from "../senders/author";
+import { type Traits, traitsOf, wantedFacts } from "../senders/traits";
 import type { ReadOptions } from "../sources/entry";
 import { forEachMessage, type Remarks } from "../sources/messages";
 import type { Found } from "../sources/reader";
@@ -17,10 +19,20 @@ export interface Note {
   excerpt: string;
 }
 
-export interface ExtractSetup {
+/** What else to keep of each message, by its number. */
+export interface Keeps {
+  keepsNotes?: boolean;
+  keepsTraits?: boolean;
+}
+
+export interface Identified {
+  identity: number;
+  traits: Traits;
+}
+
+export interface ExtractSetup extends Keeps {
   /** Each message is read once, and gets a row for each of these. */
   featureSets: FeatureSettings[];
-  keepsNotes?: boolean;
 }
 
 export interface Extracted extends Remarks {
@@ -30,6 +42,9 @@ export interface Extracted extends Remarks {
   isSpam: Uint8Array;
   textIdentities: Float64Array;
   notes: Note[];
+  identified: Identified[];
+  /** What the normal mail shows of its senders. */
+  facts: Float64Array;
   /** The names of the header fields that occur. */
   fields: string[];
 }
@@ -54,12 +69,16 @@ export class TrainTasks {
     const texts: number[] = [];
     const notes: Note[] = [];
     const fields = new Set<string>();
+    const identified: Identified[] = [];
+    const facts: number[] = [];
     const visit = (message: Message, found: Found): void => {
       for (const extractor of this.#extractors) extractor.add(message);
       origins.push(found.origin);
       isSpam.push(Number(found.isSpam));
       for (const { name } of message.headers) if (fields.size < MAX_FIELD_NAMES) fields.add(name);
       texts.push(textIdentity(message));
+      if (!found.isSpam) facts.push(...wantedFacts(Author.of(message)));
+      if (this.#setup.keepsTraits) identified.push({ identity: messageIdentity(message), traits: traitsOf(message) });
       if (this.#setup.keepsNotes) notes.push({ source: found.source, excerpt: excerptOf(message) });
     };
     const remarks = await forEachMessage(batch, options, visit, true);
@@ -74,6 +93,8 @@ export class TrainTasks {
       isSpam: Uint8Array.from(isSpam),
       textIdentities: Float64Array.from(texts),
       notes,
+      identified,
+      facts: Float64Array.from(facts),
       fields: [...fields],
     };
   }

@@ -7,7 +7,6 @@ import { growsTrees, type Settings } from "../model/settings";
 import { decide, type Verdict } from "../model/verdict";
 import { calibrate } from "../optimize/calibration";
 import { sigmoid } from "../optimize/problem";
-import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
 import { correctedBase, modelOf, onBase, ownPart, type Standing, standingOf } from "./base";
@@ -16,10 +15,10 @@ import { type Caution, calibrated, fitCaution, USUAL_CAUTION, withCaution } from
 import { type Fit, type FitOptions, fit, toFitted } from "./fit";
 import { makeFolds, mostFolds } from "./folds";
 import { scoresOutOfBag } from "./forest";
-import { copiesFor } from "./memory";
-import { type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
+import { type Reading, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
 import { type Doubt, doubtsOf, remarksOn } from "./remarks";
-import type { Note } from "./tasks";
+import { copiesFor } from "./room";
+import type { Keeps } from "./tasks";
 
 const INNER_FOLDS = 5;
 
@@ -32,6 +31,8 @@ export interface Plan extends Partial<Decision> {
   base?: Part[];
   /** How far to believe the base. By default, the training messages tell. */
   standing?: Standing;
+  /** The base is only for a small set. */
+  isBaseOptional?: boolean;
 }
 
 export interface Trained extends Pick<Fit, "iterations" | "outcome"> {
@@ -41,6 +42,9 @@ export interface Trained extends Pick<Fit, "iterations" | "outcome"> {
   doubts: Doubt[];
   /** What the owner of the messages should know of them. */
   remarks: string[];
+  /** By message, about what it would score had it been left out; 0 where that is not known. */
+  scores: Float64Array;
+  markedFields: string[];
 }
 
 /** The verdict on a message of the corpus, by its number. */
@@ -147,23 +151,34 @@ export async function trainModel(
   pool: TrainPool,
   options: FitOptions = {},
 ): Promise<Trained> {
-  const { settings, maxFalsePositives, base } = plan;
+  const { settings, maxFalsePositives } = plan;
   const decision = decide({ threshold: 0.5 }, plan);
   // Copies count once here too, and the order is the content's own.
   const { messages, counts } = select(corpus, chosen);
+  const base = plan.isBaseOptional && Math.min(counts.spam, counts.normal) >= TRAINING.smallSet ? undefined : plan.base;
+  const scores = new Float64Array(corpus.isSpam.length);
   if (base && Math.min(counts.spam, counts.normal) < TRAINING.enoughOnBase) {
     if (maxFalsePositives !== undefined)
       throw new InputError(
         "there are too few messages of one kind to pick a threshold by; leave out --max-false-positives",
       );
     const model = { ...correctedBase(corpus, messages, settings, base), decision };
-    return { model, iterations: 0, outcome: "converged", warnings: [], doubts: [], remarks: [] };
+    return {
+      model,
+      iterations: 0,
+      outcome: "converged",
+      warnings: [],
+      doubts: [],
+      remarks: [],
+      scores,
+      markedFields: [],
+    };
   }
   const isSpam = Uint8Array.from(messages, (message) => corpus.isSpam[message]);
   const ofClass = (values: Float64Array, kind: number): Float64Array => values.filter((_, at) => isSpam[at] === kind);
   const standingBy = (judge: ReturnType<typeof judgeBy>): Standing => {
-    const scores = Float64Array.from(messages, (message) => judge(message).score);
-    return standingOf({ spam: ofClass(scores, 1), normal: ofClass(scores, 0) });
+    const ofBase = Float64Array.from(messages, (message) => judge(message).score);
+    return standingOf({ spam: ofClass(ofBase, 1), normal: ofClass(ofBase, 0) });
   };
   const standing = base && (plan.standing ?? standingBy(judgeBy(modelOf(settings, base), corpus)));
   const folds = fitsOnce(plan) ? [] : await fitFolds(corpus, messages, settings, pool, options);
@@ -180,7 +195,7 @@ export async function trainModel(
   const caution = await cautionFor(corpus, whole, scaled, modelOf(settings, [ownPart(calibrated(last, curve))]));
   const finish = (fitted: Fitted): Model => {
     const own = isGuarded(settings) ? withCaution(calibrated(fitted, curve), caution) : calibrated(fitted, curve);
-    return { ...modelOf(settings, base && standing ? onBase(own, base, standing) : [ownPart(own)]), decision };
+    return { ...modelOf(settings, [ownPart(own)]), ...(base && standing && onBase(own, base, standing)), decision };
   };
   const model = finish(last);
   const warnings: string[] = [];
@@ -190,35 +205,36 @@ export async function trainModel(
   }
   const { iterations, outcome, markedFields } = whole;
   if (outcome === "stopped") warnings.push(stoppedEarly(iterations));
+  for (const [at, score] of scaled?.entries() ?? []) scores[messages[at]] = score - caution.cut;
   const doubts = doubtsOf(whole, corpus);
-  return { model, iterations, outcome, warnings, doubts, remarks: remarksOn(model, markedFields, doubts) };
+  return {
+    model,
+    iterations,
+    outcome,
+    warnings,
+    doubts,
+    scores,
+    markedFields,
+    remarks: remarksOn(model, markedFields, doubts),
+  };
 }
 
-/** Reads the sources and trains on all their messages. With `keepsNotes`, the notes name each message by its number. */
+/** Reads the sources and trains on all their messages. With `keepsTraits` the corpus's features outlive that. */
 export function trainOnSources(
   sources: Source[] | Supply,
   plan: Plan,
   run: RunSettings,
-  keepsNotes = false,
-): Promise<Trained & { census: Census; notes: Note[] }> {
-  const job = async (pool: TrainPool): ReturnType<typeof trainOnSources> => {
-    const {
-      corpora: [corpus],
-      census,
-      notes,
-    } = await readCorpora(
-      sources,
-      pool,
-      { ...run, allowsOneClass: plan.base !== undefined },
-      copiesFor([plan.settings], fitsOnce(plan)),
-    );
-    const trained = await trainModel(corpus, allMessages(corpus), plan, pool, {
-      inPlace: true,
-      progress: run.progress,
-    });
-    return { ...trained, census, notes };
+  keeps: Keeps = {},
+): Promise<Trained & Reading> {
+  const job = async (pool: TrainPool): Promise<Trained & Reading> => {
+    const inPlace = !keeps.keepsTraits;
+    const copies = copiesFor([plan.settings], inPlace && fitsOnce(plan));
+    const reading = await readCorpora(sources, pool, { ...run, allowsOneClass: plan.base !== undefined }, copies);
+    const [corpus] = reading.corpora;
+    const trained = await trainModel(corpus, allMessages(corpus), plan, pool, { inPlace, progress: run.progress });
+    return { ...reading, ...trained, model: { ...trained.model, known: reading.known } };
   };
   // While this thread grew a tree, the others would wait to be given their next.
   const joinsIn = run.joinsIn && !growsTrees(plan.settings);
-  return withTrainPool({ featureSets: [plan.settings], keepsNotes }, run.workers, job, joinsIn);
+  return withTrainPool({ featureSets: [plan.settings], ...keeps }, run.workers, job, joinsIn);
 }

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SKIPPED } from "../../src/delivery/status";
+import { fileNameOf } from "../../src/memory/users";
 import { MAX_PACKET_BYTES, PacketReader, ProtocolError } from "../../src/serve/milter/packets";
 import { Session } from "../../src/serve/milter/session";
 import { RequestReader } from "../../src/serve/spamd/request";
-import { fileNameOf } from "../../src/serve/users";
 import { anyBytes, cut, madeOf, sizes } from "../generators";
 import { frame, offer } from "./clients";
 

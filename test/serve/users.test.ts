@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { withLock } from "../../src/corrections/lock";
+import { withLock } from "../../src/memory/lock";
 import { lines, mail, texts, trainedWorkspace } from "../helpers";
 import { check, milterClient, startServer, tell } from "./clients";
 

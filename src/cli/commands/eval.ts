@@ -1,13 +1,11 @@
 import { InputError } from "../../errors";
 import { type Evaluation, evaluateModel, evaluatePlan } from "../../evaluate/evaluate";
 import { worstMistakes } from "../../evaluate/metrics";
-import { baseOf, type Model } from "../../model/model";
-import { type Choices, choicesOf, flagsOf } from "../../model/settings";
+import type { Model } from "../../model/model";
+import { flagsOf } from "../../model/settings";
 import { modelFile, readModelFile } from "../../model/store";
 import { decide } from "../../model/verdict";
 import { jsonLine } from "../../printable";
-import { settingsOnBase } from "../../train/base";
-import type { Plan } from "../../train/train";
 import { counted, grouped } from "../../wording";
 import { chosenModel, modelOrStarter, modelPath, openModel } from "../choose-model";
 import {
@@ -21,7 +19,7 @@ import {
 import { evaluationLines, mistakeLines } from "../evaluation";
 import type { TrainingFlags } from "../flags/training";
 import { checkOutputFile, notify, print, write, writeOutputFile } from "../output";
-import { choicesIn, planIn, runSettings, verdictsIn } from "../training";
+import { choicesIn, planIn, planOfModel, runSettings } from "../training";
 
 interface Flags extends TrainingFlags {
   split?: number;
@@ -69,30 +67,11 @@ function savedModelJob(given: Chosen | undefined, flags: Flags): Job {
   };
 }
 
-/** The model's own plan, as far as the flags leave it standing. */
-function planOfModel(model: Model, flags: Flags): Plan {
-  const { settings, training, decision, origin } = model;
-  const asked = choicesIn(flags);
-  // Another recipe or learner has defaults of its own.
-  const stored: Choices = asked.recipe || asked.algorithm ? { seed: settings.seed } : choicesOf(settings);
-  if (asked.penalty) stored.regularization = undefined;
-  if (asked.optimizer) stored.step = stored.iterations = undefined;
-  // A threshold that was picked on all the messages must be picked again without the tested ones.
-  const picked =
-    training?.maxFalsePositives === undefined ? decision : { maxFalsePositives: training.maxFalsePositives };
-  const verdicts = Object.keys(verdictsIn(flags)).length > 0 || origin === "starter" ? verdictsIn(flags) : picked;
-  if (training?.isTuned)
-    notify("The model's settings were tuned on these messages, so the figures may flatter it a little.");
-  const plan = { ...planIn(flags, stored), ...verdicts };
-  const base = flags.base === undefined && baseOf(model);
-  return base
-    ? { ...plan, base, settings: settingsOnBase({ settings, parts: base }, modelPath(flags), choicesOf(plan.settings)) }
-    : plan;
-}
-
 function trainingJob(given: Chosen | undefined, flags: Flags): Job {
   const name = given ? undefined : chosenModel(flags);
   const model = name === undefined ? undefined : readModelFile(name);
+  if (model?.training?.isTuned)
+    notify("The model's settings were tuned on these messages, so the figures may flatter it a little.");
   const plan = model ? planOfModel(model, flags) : planIn(flags);
   const chosen = given ?? (name !== undefined && model ? sourcesOfModel(name, model, flags) : bundledCorpus());
   const { folds, split = DEFAULT_SPLIT } = flags;

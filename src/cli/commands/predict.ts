@@ -13,12 +13,14 @@ import { fieldsKnownTo, pathsOrInput, readOptions } from "../choose-sources";
 import { sparkOptions } from "../engine";
 import { Exit } from "../exit";
 import type { ModelFlags, RunFlags } from "../flags/common";
+import type { UserFlags } from "../flags/memory";
 import type { EngineFlags } from "../flags/training";
 import { ClosedPipe, notify, print, write } from "../output";
 import { asCsv, asText } from "../predictions";
 import { endProgress, terminalProgress } from "../progress";
 
-interface Flags extends ModelFlags, RunFlags, EngineFlags, ReadOptions, Partial<Decision> {
+interface Flags extends ModelFlags, RunFlags, EngineFlags, UserFlags, ReadOptions, Partial<Decision> {
+  remember?: boolean;
   csv?: boolean;
   explain?: boolean;
   check?: boolean;
@@ -56,20 +58,29 @@ async function onSpark(
 }
 
 export async function run(paths: string[], flags: Flags): Promise<number> {
-  const spark = sparkOptions(flags, ["csv", "explain"]);
+  const spark = sparkOptions(flags, ["csv", "explain", "remember", "user"]);
   const name = modelOrStarter(flags);
   const model = openModel(name);
   const decision = decide(model.decision, flags);
   const options = { ...readOptions(flags), ...fieldsKnownTo(model) };
   const locally = async (): Promise<Tally> => {
     const format = flags.json ? asJson : flags.csv ? asCsv() : asText;
-    const setup = { model, decision, reasons: flags.explain ? REASONS : undefined };
+    const user =
+      (flags.user ?? flags.users) === undefined ? undefined : (await import("../choose-user")).chosenUser(flags);
+    const layer = user && (await (await import("../../memory/users")).fitUser(model, user.target)).layer;
+    const record = flags.remember
+      ? (await import("../recorder")).recorder(name, model, "predict", user?.name)
+      : undefined;
+    const setup = { model, decision, layer, remembers: flags.remember, reasons: flags.explain ? REASONS : undefined };
     const reading = { options, notify, keepsRows: flags.csv, workers: flags.workers };
     let spam = 0;
     try {
       const { skipped } = await predictSources(pathsOrInput(paths), setup, reading, (predictions) => {
         spam += predictions.filter(({ label }) => label === "spam").length;
         write(predictions.map(format).join(""));
+        return record?.(
+          predictions.flatMap(({ lesson, note, source }) => (lesson && note ? { lesson, note, source } : [])),
+        );
       });
       return { spam, skipped };
     } catch (error) {

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { installModel } from "../../corrections/learn";
 import { REQUIRED } from "../../delivery/status";
 import { InputError } from "../../errors";
 import { History } from "../../history/store";
+import { installModel } from "../../memory/learn";
 import type { Decision } from "../../model/model";
 import { checkModelTarget, readModelFile, STARTER } from "../../model/store";
 import { checkedToken } from "../../serve/http/access";

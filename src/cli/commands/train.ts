@@ -1,19 +1,22 @@
-import { checkInstallable } from "../../corrections/learn";
+import { MEMORY } from "../../constants";
 import { InputError } from "../../errors";
 import { isGuarded } from "../../features/settings";
+import { checkInstallable } from "../../memory/learn";
+import { limitOf } from "../../memory/remember";
+import { installRemembering, lessonsOf } from "../../memory/training";
+import { baseOf } from "../../model/model";
 import { jsonLine, printable } from "../../printable";
+import { unionOf } from "../../senders/known";
 import type { Note } from "../../train/tasks";
 import { trainOnSources } from "../../train/train";
 import { modelPath } from "../choose-model";
-import { describeReading, forTheRecord, requiredSources } from "../choose-sources";
+import { describeReading, forTheRecord, isAccount, sourcesOf } from "../choose-sources";
 import { sparkOptions } from "../engine";
-import type { EngineFlags, TrainingFlags } from "../flags/training";
-import { print, write } from "../output";
+import { notify, print, write } from "../output";
+import { canGoOn, type Flags, forAccount, type Result, startingPoint, trainFurther } from "../retraining";
+import { readSent } from "../sent";
 import { table } from "../style";
-import { planIn, runSettings, savedSummary, saveModel } from "../training";
-
-type Whole = Awaited<ReturnType<typeof trainOnSources>>;
-type Result = Pick<Whole, "model" | "census" | "warnings"> & Partial<Whole>;
+import { planIn, planOfModel, runSettings, savedSummary, saveModel } from "../training";
 
 interface Doubtful extends Note {
   filed: "spam" | "normal";
@@ -31,38 +34,54 @@ function doubtfulLines(doubtful: Doubtful[]): string[] {
   return [...table([["doubt", "filed as", "message", "start"], ...rows], "rlll"), ""];
 }
 
-export async function run(
-  paths: string[],
-  flags: TrainingFlags & EngineFlags & { doubtful?: boolean },
-): Promise<undefined> {
-  const plan = planIn(flags);
-  const spark = sparkOptions(flags, ["maxFalsePositives", "base", "doubtful"]);
+export async function run(paths: string[], flags: Flags): Promise<undefined> {
+  const path = modelPath(flags);
+  const { chosen, earlier } = startingPoint(paths, flags, path);
+  const isOnAccount = chosen.sources.some((source) => isAccount(source.path));
+  const asked = earlier ? planOfModel(earlier, flags) : planIn(flags);
+  const spark = sparkOptions(flags, ["maxFalsePositives", "base", "doubtful", "remember", "sent"]);
+  const plan = isOnAccount && !spark ? forAccount(asked, flags, earlier) : asked;
   if (flags.doubtful && !isGuarded(plan.settings))
     throw new InputError(
       "--doubtful needs --recipe best with plain ratios, which bayes, tree and forest cannot use; leave it out, or use eval --folds 5 --errors",
     );
-  const chosen = requiredSources("train", paths, flags);
-  const path = modelPath(flags);
   checkInstallable(path);
+  const remembers = !spark && (flags.remember ?? (isOnAccount || Boolean(earlier?.remembered?.count)));
+  if (flags.maxRemembered !== undefined && !remembers)
+    throw new InputError("--max-remembered needs --remember; add that, or leave it out");
+  const limit = flags.maxRemembered ?? (earlier ? limitOf(earlier) : MEMORY.limit);
+  const sent = flags.sent ?? earlier?.training?.sent;
+  const correspondents = spark ? undefined : await readSent(sent ?? [], chosen.sources, chosen.options);
   const running = runSettings(flags, chosen.options);
-  const {
-    model,
-    census,
-    warnings,
-    remarks = [],
-    doubts = [],
-    notes = [],
-  }: Result = spark
+  const trainAnew = async (): Promise<Result> => {
+    const keeps = { keepsNotes: flags.doubtful, keepsTraits: remembers };
+    const trained = await trainOnSources(chosen.sources, plan, { ...running, joinsIn: true }, keeps);
+    if (plan.isBaseOptional && baseOf(trained.model))
+      notify("The account is small, so the model starts from the starter; --base none leaves that out.");
+    if (!remembers) return trained;
+    const lessons = lessonsOf(trained, plan.settings, (message) => trained.scores[message]);
+    const fields = trained.markedFields.length > 0 ? trained.corpora[0].fields : undefined;
+    return {
+      ...trained,
+      install: (_, model) => installRemembering(path, model, lessons, { limit, fields, isFresh: flags.fresh }),
+    };
+  };
+  const goesOn = earlier && isOnAccount && remembers && canGoOn(earlier, plan, flags);
+  const result: Result = spark
     ? await (await import("../../spark/train")).trainOnSpark(chosen.sources, plan, running, spark)
-    : await trainOnSources(chosen.sources, plan, { ...running, joinsIn: true }, flags.doubtful);
+    : await (goesOn ? trainFurther(path, earlier, plan, chosen.sources, running, limit) : trainAnew());
+  const { model, census, warnings, remarks = [], doubts = [], notes = [] } = result;
   describeReading(census);
   const training = {
     ...forTheRecord(chosen),
+    sent:
+      sent && forTheRecord({ sources: sourcesOf("normal", sent), options: {} }).sources.map((source) => source.path),
     spam: census.total("spam"),
     normal: census.total("normal"),
     maxFalsePositives: plan.maxFalsePositives,
   };
-  const saved = await saveModel(path, model, training, census.skipped, [...warnings, ...remarks]);
+  const complete = { ...model, known: correspondents ? unionOf(model.known, correspondents) : model.known };
+  const saved = await saveModel(path, complete, training, census.skipped, [...warnings, ...remarks], result.install);
   const doubtful = flags.doubtful
     ? doubts.map(
         ({ message, isSpam, doubt }): Doubtful => ({ ...notes[message], filed: isSpam ? "spam" : "normal", doubt }),

@@ -1,6 +1,6 @@
-import { checkInstallable } from "../../corrections/learn";
 import { defaultCandidates, gridCandidates, parseGrid, resolveCandidates } from "../../evaluate/grid";
 import { errorCount, tune } from "../../evaluate/tune";
+import { checkInstallable } from "../../memory/learn";
 import { flagsOf } from "../../model/settings";
 import { jsonLine } from "../../printable";
 import { grouped, percent } from "../../wording";

@@ -11,6 +11,8 @@ import { LEARN } from "./learn";
 import { MAN } from "./man";
 import { PREDICT } from "./predict";
 import { PREPROCESS } from "./preprocess";
+import { REFRESH } from "./refresh";
+import { SENDERS } from "./senders";
 import { SERVE } from "./serve";
 import { SWEEP } from "./sweep";
 import { TRAIN } from "./train";
@@ -29,6 +31,8 @@ export const COMMANDS: Record<string, Definition> = {
   filter: FILTER,
   learn: LEARN,
   forget: FORGET,
+  refresh: REFRESH,
+  senders: SENDERS,
   serve: SERVE,
   sweep: SWEEP,
   history: HISTORY,

@@ -1,12 +1,14 @@
 import { jsonOption, modelOption } from "../flags/common";
+import { addUser, idOption } from "../flags/memory";
 import { addReading, PATHS } from "../flags/sources";
 import type { Definition } from "./definition";
 
 export const FORGET: Definition = {
-  summary: "take a correction back",
+  summary: "take a correction back, and remove the message from the memory",
   examples: ["forget < missed.eml"],
   load: async () => ({ run: (await import("../commands/learn")).forget }),
   define(command) {
+    addUser(command.addOption(idOption()));
     addReading(
       command
         .argument(...PATHS)

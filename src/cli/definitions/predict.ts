@@ -1,4 +1,5 @@
 import { addDecision, addGroup, HEADINGS, jsonOption, modelOption, option, workersOption } from "../flags/common";
+import { addUser, rememberOption } from "../flags/memory";
 import { addReading, PATHS } from "../flags/sources";
 import { addEngine } from "../flags/training";
 import type { Definition } from "./definition";
@@ -16,7 +17,7 @@ export const PREDICT: Definition = {
     command
       .option("--explain", "show what pushed most each way")
       .option("--check", "exit with 1 if any message is spam");
-    command.addOption(workersOption());
+    addUser(command.addOption(rememberOption()).addOption(workersOption()));
     addDecision(command);
     addReading(command);
     addGroup(command, HEADINGS.reading, option("--id-column <column>", "copy this column into the JSON, as id"));

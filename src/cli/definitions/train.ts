@@ -1,4 +1,5 @@
-import { baseOption, option } from "../flags/common";
+import { addGroup, baseOption, option } from "../flags/common";
+import { limitOption } from "../flags/memory";
 import { addEngine, addTraining } from "../flags/training";
 import type { Definition } from "./definition";
 
@@ -14,6 +15,19 @@ export const TRAIN: Definition = {
   load: () => import("../commands/train"),
   define(command) {
     addTraining(command, baseOption(), option("--doubtful", "list the messages that look misfiled, worst first"));
+    addGroup(
+      command,
+      "Learning on:",
+      option("--remember", "keep each message's features for refresh (default: for an IMAP account)"),
+      option("--no-remember", "write only the model, even for an account"),
+      limitOption(),
+      option("--fresh", "start anew: forget the model's settings, and all but corrections"),
+      option(
+        "--sent <path>",
+        "mail that you wrote, for its recipients; may be repeated",
+        (path, earlier: string[] = []) => [...earlier, path],
+      ),
+    );
     addEngine(command);
   },
 };

@@ -43,7 +43,10 @@ export const modelOption = (): Option =>
   option("-m, --model <file>", "the model (default: $SPAMML_MODEL, else ./spamml.model.json)");
 
 export const baseOption = (): Option =>
-  option("--base <starter|file>", "start from this model's knowledge (default: none)");
+  option(
+    "--base <starter|file|none>",
+    "start from this model's knowledge (default: starter for a small account, else none)",
+  );
 
 export const configOption = (): Option =>
   option("--config <file>", "read flags from this file, one NAME = VALUE a line");

@@ -1,10 +1,8 @@
 import { followLinks } from "../../atomic-file";
-import { applyCorrection, type Correction, journalPath, readJournal } from "../../corrections/journal";
-import { learn } from "../../corrections/learn";
-import { correctionMaker } from "../../corrections/make";
-import { withCorrections } from "../../corrections/refit";
 import { noteOf } from "../../history/note";
 import { History } from "../../history/store";
+import { learn, lessonsFor, withLessons } from "../../memory/learn";
+import { applyNews, lessonMaker, type Lesson as Stored } from "../../memory/lesson";
 import type { Message } from "../../message/message";
 import { Classifier } from "../../model/classifier";
 import { explain } from "../../model/explain";
@@ -25,7 +23,7 @@ export interface Lesson {
 /** The model that a sweep judges with and corrects. It follows its file, which others may train or correct meanwhile. */
 export class SweepModel {
   private stamp = "";
-  private readonly unsaved: Correction[] = [];
+  private readonly unsaved: Stored[] = [];
   private readonly history: History;
   private classifier: Classifier;
 
@@ -69,7 +67,7 @@ export class SweepModel {
   /** A dry run learns in memory, so that its verdicts are those of a real one. */
   async learn(lessons: Lesson[], isDryRun: boolean): Promise<void> {
     const { model } = this.classifier;
-    const correctionFor = correctionMaker(model.settings);
+    const correctionFor = lessonMaker(model.settings);
     const corrections = lessons
       .filter(({ isCorrection }) => isCorrection)
       .map(({ message, isSpam }) => correctionFor(message, isSpam));
@@ -78,10 +76,10 @@ export class SweepModel {
       this.classifier = this.classifierOf((await learn(this.name, corrections, model)).model);
       return;
     }
-    const journal = readJournal(journalPath(followLinks(this.name)));
+    const stored = new Map((await lessonsFor(model, followLinks(this.name))).map((one) => [one.identity, one]));
     this.unsaved.push(...corrections);
-    for (const correction of this.unsaved) applyCorrection(journal, correction);
-    this.classifier = this.classifierOf(await withCorrections(model, journal.corrections.values()));
+    applyNews(stored, this.unsaved);
+    this.classifier = this.classifierOf(await withLessons(model, [...stored.values()]));
   }
 
   private classifierOf(model: Model): Classifier {

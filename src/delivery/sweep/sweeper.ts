@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { removeScratch } from "../../atomic-file";
-import { withLock } from "../../corrections/lock";
+import { withLock } from "../../memory/lock";
 import type { Session } from "../../sources/imap/session";
 import type { Account } from "../../sources/imap/url";
 import { chart } from "./chart";

@@ -1,12 +1,12 @@
 import { version } from "../../../package.json";
 import { InputError, LimitError } from "../../errors";
+import { userName } from "../../memory/users";
 import { isReady } from "../../model/model";
 import { FORMATS } from "../../sources/entry";
 import { buildPage } from "../../web/page";
 import type { Job, Judge } from "../judge";
 import type { Metrics } from "../metrics";
 import type { Item } from "../unpack";
-import { userName } from "../users";
 import { checkCorrector, refuseOtherSites } from "./access";
 import { type Call, get, HttpError, html, json, oneOf, post, type Routes, tryLater } from "./exchange";
 import { describeRoutes } from "./openapi";

@@ -1,9 +1,9 @@
 import { isVerdictName, withoutVerdict } from "../../delivery/filter";
 import { TryLaterError } from "../../errors";
+import { userName } from "../../memory/users";
 import { firstEmptyLine } from "../../message/header-block";
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
 import { Body } from "../body";
-import { userName } from "../users";
 
 /** Postfix reads all the headers again for each that is removed. */
 const MAX_FORGED = 1000;

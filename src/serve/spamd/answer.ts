@@ -3,12 +3,12 @@ import { inflate } from "node:zlib";
 import { withoutVerdict, withVerdict } from "../../delivery/filter";
 import { REQUIRED } from "../../delivery/status";
 import { errorCode } from "../../errors";
+import { userName } from "../../memory/users";
 import { firstEmptyLine } from "../../message/header-block";
 import { MAX_MESSAGE_BYTES, pastLimit } from "../../message/limits";
 import type { Body } from "../body";
 import type { Judge } from "../judge";
 import type { Monitor } from "../monitor";
-import { userName } from "../users";
 import { report } from "./report";
 import { noRoom, Refusal, type Request } from "./request";
 

@@ -12,7 +12,7 @@ if (!isRoot && process.env.SPAMML_NO_SKIPS)
 test.skipIf(!isRoot)("a server takes over the lock of another user's dead process", () => {
   const space = workspace();
   buildSync({
-    entryPoints: [join(ROOT, "src/corrections/lock.ts")],
+    entryPoints: [join(ROOT, "src/memory/lock.ts")],
     bundle: true,
     platform: "node",
     outfile: space.path("lock.js"),

@@ -150,7 +150,7 @@ test("fifty processes at once lose no correction", async () => {
 
 test("a living holder of the lock means 75, and a killed one is no obstacle", async () => {
   const space = trainedWorkspace();
-  const contents = `require("./src/corrections/lock").withLock("${MODEL}", () => new Promise(() => { console.log("held"); setInterval(() => {}, 999) }))`;
+  const contents = `require("./src/memory/lock").withLock("${MODEL}", () => new Promise(() => { console.log("held"); setInterval(() => {}, 999) }))`;
   buildSync({
     stdin: { contents, resolveDir: ROOT },
     bundle: true,

@@ -1,0 +1,99 @@
+import { existsSync } from "node:fs";
+import { InputError } from "../../errors";
+import { installModel } from "../../memory/learn";
+import { editList } from "../../memory/lists";
+import { learnerModel } from "../../memory/refit";
+import { asBase } from "../../model/model";
+import { checkModelTarget, readModelFile, STARTER } from "../../model/store";
+import { jsonLine, printable } from "../../printable";
+import { isSharedDomain } from "../../senders/author";
+import { importedFrom } from "../../senders/import";
+import { linesIn, listPath } from "../../senders/list-file";
+import { type Line, lineOf, senderNamed } from "../../senders/lists";
+import { settingsOnBase } from "../../train/base";
+import { counted } from "../../wording";
+import { chosenModel, modelPath } from "../choose-model";
+import { chosenUser } from "../choose-user";
+import type { ModelFlags } from "../flags/common";
+import type { UserFlags } from "../flags/memory";
+import { notify, print, write } from "../output";
+import { table } from "../style";
+
+type Flags = ModelFlags &
+  UserFlags &
+  Partial<Record<Line["action"] | "remove" | "import", string[]>> & { json?: boolean };
+
+const MAX_NAMED = 5;
+
+function named(flag: string, given: string): string {
+  const name =
+    flag === "server" || flag === "remove"
+      ? (senderNamed(given) ?? /^[\w.-]+$/.exec(given.toLowerCase())?.[0])
+      : senderNamed(given);
+  if (name) return name;
+  throw new InputError(
+    `--${flag} ${printable(given)}: it is neither an address nor a domain; write it as ann@example.org or example.org`,
+  );
+}
+
+function linesAskedFor(flags: Flags): Line[] {
+  const imported = (flags.import ?? []).flatMap((path) => {
+    const { lines, unread } = importedFrom(path, linesIn(path));
+    if (unread.length > 0)
+      notify(
+        `${path}: left out ${counted(unread.length, "entry", "entries")} that named no address or domain: ${printable(unread.slice(0, MAX_NAMED).join(", "))}`,
+      );
+    return lines;
+  });
+  const given = (["allow", "block", "server"] as const).flatMap((action) =>
+    (flags[action] ?? []).map((name) => ({ action, name: named(action, name) })),
+  );
+  for (const { action, name } of given) {
+    if (action === "block" && given.some((other) => other.action === "allow" && other.name === name))
+      throw new InputError(`${name}: it cannot be both allowed and blocked; leave one out`);
+    if (action !== "server" && !name.includes("@") && isSharedDomain(name))
+      notify(`Anyone can get an address at ${name}, and this ${action}s them all.`);
+  }
+  return [...imported, ...given];
+}
+
+/** A list holds only beside a model, so where `predict` would use the starter, one is made from that. */
+async function modelForList(flags: Flags, writes: boolean): Promise<string> {
+  const path = modelPath(flags);
+  if (writes) checkModelTarget(path);
+  if (chosenModel(flags) !== undefined) readModelFile(path);
+  else if (writes) {
+    const starter = readModelFile(STARTER);
+    await installModel(path, learnerModel(settingsOnBase(starter, STARTER), asBase(starter)));
+    notify(`Starting ${path} from the starter model.`);
+  }
+  return path;
+}
+
+function show(path: string, json?: boolean): void {
+  const lines = (existsSync(path) ? linesIn(path) : []).flatMap((text, at) => {
+    const line = lineOf(text);
+    if (line === false)
+      notify(`${path}:${at + 1}: this line has no effect; write allow or block, and one address or domain.`);
+    return line || [];
+  });
+  if (json) for (const { action, name } of lines) write(jsonLine({ sender: name, action }));
+  else if (lines.length > 0)
+    print(
+      ...table(
+        lines.map(({ action, name }) => [action, printable(name)]),
+        "ll",
+      ),
+    );
+  else notify("No sender is listed. Add some with --allow, --block or --import.");
+}
+
+export async function run(_paths: string[], flags: Flags): Promise<undefined> {
+  const added = linesAskedFor(flags);
+  const removed = (flags.remove ?? []).map((name) => named("remove", name));
+  const writes = added.length + removed.length > 0;
+  const owner = chosenUser(flags, writes)?.target ?? (await modelForList(flags, writes));
+  const changed = writes ? await editList(owner, added, removed) : 0;
+  if (!writes || flags.json) show(listPath(owner), flags.json);
+  else print(`Changed ${counted(changed, "sender")} in ${printable(listPath(owner))}.`);
+}

@@ -1,0 +1,23 @@
+import { jsonOption, modelOption, option } from "../flags/common";
+import { addUser } from "../flags/memory";
+import type { Definition } from "./definition";
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export const SENDERS: Definition = {
+  summary: "list, allow and block senders",
+  examples: ["senders", "senders --allow ann@example.org --block example.net", "senders --import contacts.vcf"],
+  load: () => import("../commands/senders"),
+  define(command) {
+    command.addOption(modelOption()).addOption(jsonOption());
+    for (const [flags, description] of [
+      ["--allow <address|domain>", "never flag their mail, unless it is forged"],
+      ["--block <address|domain>", "always flag their mail"],
+      ["--remove <name>", "take an address, a domain or a server off the list"],
+      ["--import <file>", "add a vCard address book, or SpamAssassin's lists of senders"],
+      ["--server <name>", "believe only this server's Authentication-Results (default: learned from your mail)"],
+    ])
+      command.addOption(option(flags, description, repeated));
+    addUser(command);
+  },
+};

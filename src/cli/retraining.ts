@@ -1,0 +1,103 @@
+import { InputError } from "../errors";
+import { extractionKey, isGuarded } from "../features/settings";
+import { type Installed, modelExists } from "../memory/learn";
+import { addTraining, lessonsOf } from "../memory/training";
+import { asBase, type Model } from "../model/model";
+import { flagsOf } from "../model/settings";
+import { readModelFile, STARTER } from "../model/store";
+import { decide } from "../model/verdict";
+import { unionOf } from "../senders/known";
+import type { Source } from "../sources/entry";
+import { type Reading, type RunSettings, readCorpora, withTrainPool } from "../train/read";
+import { copiesFor } from "../train/room";
+import { judgeBy, type Plan, type Trained } from "../train/train";
+import { type Chosen, givenSources, isAccount, recordedSources, requiredSources } from "./choose-sources";
+import type { EngineFlags, TrainingFlags } from "./flags/training";
+
+// What `train` takes over from the model that is there.
+
+export interface Flags extends TrainingFlags, EngineFlags {
+  doubtful?: boolean;
+  remember?: boolean;
+  maxRemembered?: number;
+  fresh?: boolean;
+  sent?: string[];
+}
+
+export interface Result
+  extends Pick<Trained, "model" | "warnings">,
+    Pick<Reading, "census">,
+    Partial<Pick<Trained, "remarks" | "doubts"> & Pick<Reading, "notes">> {
+  /** How to store it, if there is more to that than writing it. */
+  install?(path: string, model: Model): Promise<Installed>;
+}
+
+/** Training is the way out for a damaged model, so that is no obstacle. */
+function soundModel(path: string): Model | undefined {
+  try {
+    return modelExists(path) ? readModelFile(path) : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** `earlier` is the model whose settings stand: with no sources, or with an account. */
+export function startingPoint(paths: string[], flags: Flags, path: string): { chosen: Chosen; earlier?: Model } {
+  const given = givenSources(paths, flags);
+  if (given) {
+    const goesOn = !flags.fresh && given.sources.some((source) => isAccount(source.path));
+    return { chosen: given, earlier: goesOn ? soundModel(path) : undefined };
+  }
+  const stored = modelExists(path) ? readModelFile(path) : undefined;
+  const chosen = stored ? recordedSources(path, stored.training, flags) : requiredSources("train", paths, flags);
+  return { chosen, earlier: flags.fresh ? undefined : stored };
+}
+
+/** A small account has too little spam to learn from, so it starts from the starter if that can read its messages. */
+export function forAccount(plan: Plan, flags: Flags, earlier: Model | undefined): Plan {
+  if (flags.base !== undefined || plan.base || earlier?.remembered?.count || !isGuarded(plan.settings)) return plan;
+  const starter = readModelFile(STARTER);
+  const isReadable = extractionKey(starter.settings) === extractionKey(plan.settings);
+  return isReadable ? { ...plan, base: asBase(starter), isBaseOptional: true } : plan;
+}
+
+/** Other settings or another base need a new fit, which then has only what the account holds now. */
+export const canGoOn = (earlier: Model, plan: Plan, flags: Flags): boolean =>
+  earlier.origin === "trained" &&
+  flagsOf(plan.settings) === flagsOf(earlier.settings) &&
+  flags.base === undefined &&
+  !flags.doubtful;
+
+/** Reads the messages into the earlier model's memory, and fits that model again. */
+export async function trainFurther(
+  path: string,
+  earlier: Model,
+  plan: Plan,
+  sources: Source[],
+  run: RunSettings,
+  limit: number,
+): Promise<Result> {
+  const { settings } = plan;
+  const reading = await withTrainPool(
+    { featureSets: [settings], keepsTraits: true },
+    run.workers,
+    (pool) => readCorpora(sources, pool, { ...run, allowsOneClass: true }, copiesFor([settings])),
+    true,
+  );
+  const judge = judgeBy({ ...earlier, settings, layer: undefined }, reading.corpora[0]);
+  const lessons = lessonsOf(reading, settings, (message) => judge(message).score);
+  const model = {
+    ...earlier,
+    settings,
+    decision: decide(earlier.decision, plan),
+    known: unionOf(earlier.known, reading.known),
+    remembered: { ...earlier.remembered, limit },
+  };
+  return {
+    model,
+    census: reading.census,
+    warnings: [],
+    install: (_, changed) => addTraining(path, earlier, changed, lessons, run.workers),
+  };
+}

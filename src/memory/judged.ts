@@ -1,0 +1,31 @@
+import type { Note } from "../history/entry";
+import { noteOf } from "../history/note";
+import type { Message } from "../message/message";
+import type { Classifier } from "../model/classifier";
+import { explain } from "../model/explain";
+import type { Explained } from "../model/explanation";
+import type { Verdict } from "../model/verdict";
+import { type Lesson, lessonMaker } from "./lesson";
+
+/** The other rules say nothing of the words: a forgery has those of wanted mail. */
+const TEACHING: Verdict["rule"][] = [undefined, "regular", "reply", "correspondent"];
+
+/** What the memory keeps of a verdict. One that is not to be learned from gets a score that is never clear. */
+export function judgedLesson(
+  { model, extractor }: Classifier,
+  message: Message,
+  { label, score, rule }: Verdict,
+): Lesson {
+  const teaches = label !== "unsure" && TEACHING.includes(rule);
+  return lessonMaker(model.settings, extractor)(message, label === "spam", "judged", teaches ? score : 0);
+}
+
+/** A verdict, with what the memory and the history keep of it. */
+export function judgedForRecord(
+  classifier: Classifier,
+  message: Message,
+  top?: number,
+): { verdict: Explained; lesson: Lesson; note: Note } {
+  const verdict = explain(classifier, message, top);
+  return { verdict, lesson: judgedLesson(classifier, message, verdict), note: noteOf(message, verdict) };
+}

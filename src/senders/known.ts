@@ -1,0 +1,35 @@
+import { fingerprint } from "../features/hash";
+import { placeOf } from "../optimize/vectors";
+
+/** A fact about a sender, such as that its mail passed a server's checks, as a hash. */
+export const factOf = (...parts: (string | number)[]): number => fingerprint(parts.join("|"));
+
+/** Facts, ascending, and how many mails showed each. */
+export interface Known {
+  facts: Float64Array;
+  counts: Int32Array;
+}
+
+/** `counts` holds what was known before, and is added to. */
+export function countFacts(facts: Iterable<number>, counts = new Map<number, number>()): Map<number, number> {
+  for (const fact of facts) counts.set(fact, (counts.get(fact) ?? 0) + 1);
+  return counts;
+}
+
+export function knownOf(counts: Map<number, number>): Known | undefined {
+  const facts = Float64Array.from(counts.keys()).sort();
+  return facts.length > 0 ? { facts, counts: Int32Array.from(facts, (fact) => counts.get(fact) ?? 0) } : undefined;
+}
+
+/** For readings that may overlap, so that no mail counts twice. */
+export function unionOf(...all: (Known | undefined)[]): Known | undefined {
+  const counts = new Map<number, number>();
+  for (const known of all)
+    known?.facts.forEach((fact, at) => void counts.set(fact, Math.max(counts.get(fact) ?? 0, known.counts[at])));
+  return knownOf(counts);
+}
+
+export function countIn({ facts, counts }: Known, fact: number): number {
+  const at = placeOf(facts, fact);
+  return facts[at] === fact ? counts[at] : 0;
+}

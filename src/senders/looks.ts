@@ -1,0 +1,99 @@
+import { combine, hashText, spread } from "../features/hash";
+import { brandOf, linkDomain } from "../features/signs/domains";
+import type { Message } from "../message/message";
+import { plainSender } from "../text/disguise/undisguise";
+import type { Author } from "./author";
+import { factOf } from "./known";
+
+// What a firm's mail looks like, and whether another's mail copies that. Each fact is tied to the name that it uses.
+
+const MAX_PLACES = 4;
+const MAX_LINKS = 200;
+const LAYOUT_HASHES = 4;
+/** A plainer page looks like any other. */
+const LEAST_MARKUP = 100;
+const LEAST_BRAND = 4;
+const LETTERS = "abcdefghijklmnopqrstuvwxyz0123456789";
+
+/** With look-alike letters made one, and without case, spaces and punctuation. */
+export const skeletonOf = (text: string): string =>
+  plainSender(text.slice(0, 200), [])
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "")
+    .replace(/rn|vv|[01i]/g, (letters) => ({ rn: "m", vv: "w", 0: "o" })[letters] ?? "l");
+
+/** The folders that a page's images lie in: a host alone may be every customer's. */
+function imagePlaces({ links, anchors }: Message): string[] {
+  const followed = new Set(anchors.map(({ target }) => target));
+  const images = links.slice(0, MAX_LINKS).filter((link) => !followed.has(link));
+  return [
+    ...new Set(images.flatMap((link) => /^https?:\/\/([^?#]{1,200})\//i.exec(link)?.[1].split("/", 3).join("/") ?? [])),
+  ];
+}
+
+/** The least hashes of a page's pairs of tags and attributes, which pages from one template share. */
+function layoutOf({ markup }: Message): number[] {
+  if (markup.length < LEAST_MARKUP) return [];
+  const least = new Array<number>(LAYOUT_HASHES).fill(2 ** 31);
+  let previous = 0;
+  for (const { tag, attribute, value } of markup.slice(0, 4 * LEAST_MARKUP)) {
+    const hash = hashText(value, hashText(attribute, hashText(tag)));
+    const pair = spread(combine(previous, hash));
+    least[pair & (LAYOUT_HASHES - 1)] = Math.min(least[pair & (LAYOUT_HASHES - 1)], pair);
+    previous = hash;
+  }
+  return least;
+}
+
+/** Of a wanted mail. People write from several addresses, so only a page with images counts as a firm's. */
+export function looksOf({ message, name: shown, domain, who, isPost }: Author): number[] {
+  const name = message.images > 0 && who === domain && !isPost ? skeletonOf(shown) : "";
+  if (!name) return [];
+  return [
+    factOf("name", name),
+    factOf(name, "from", domain),
+    factOf(name, "brand", skeletonOf(brandOf(domain))),
+    ...imagePlaces(message)
+      .slice(0, MAX_PLACES)
+      .map((place) => factOf(name, "image", place)),
+    ...layoutOf(message).map((hash) => factOf(name, "layout", hash)),
+  ];
+}
+
+/** The brands that a domain's name might pass for: its stretches, and what is one slip of the pen from it. */
+function* likenesses(host: string, domain: string): Generator<string> {
+  const whole = skeletonOf(host);
+  yield* host.split(/[.-]/).slice(0, -1).map(skeletonOf);
+  for (let from = 0; from < whole.length; from++)
+    for (let to = from + LEAST_BRAND; to <= Math.min(whole.length, from + 30); to++) yield whole.slice(from, to);
+  const brand = skeletonOf(brandOf(domain));
+  for (let at = 0; brand.length > LEAST_BRAND && at <= brand.length; at++) {
+    const [start, end] = [brand.slice(0, at), brand.slice(at)];
+    yield* [start + end.slice(1), start + end.slice(1, 2) + end.slice(0, 1) + end.slice(2)];
+    for (const letter of LETTERS) yield* [start + letter + end, start + letter + end.slice(1)];
+  }
+}
+
+/** How a stranger's mail copies the firm whose name it takes, in words; undefined if it does not. */
+export function imitationBy(
+  { message, name: shown, address, domain }: Author,
+  count: (fact: number) => number,
+  least: number,
+): string | undefined {
+  const name = skeletonOf(shown);
+  if (!name || count(factOf("name", name)) < least) return undefined;
+  const has = (kind: string, value: string | number): boolean => count(factOf(name, kind, value)) > 0;
+  // A person's signature may have one link to their firm.
+  const [, linked] = message.links
+    .slice(0, MAX_LINKS)
+    .flatMap((link) => linkDomain(link) ?? [])
+    .filter((one) => has("from", one));
+  if (linked) return `borrows its links to ${linked}`;
+  for (const brand of likenesses(address.slice(address.lastIndexOf("@") + 1), domain))
+    if (has("brand", brand)) return "imitates its domain";
+  if (imagePlaces(message).some((place) => has("image", place))) return "borrows its images";
+  return layoutOf(message).filter((hash) => has("layout", hash)).length >= LAYOUT_HASHES - 1
+    ? "borrows its layout"
+    : undefined;
+}

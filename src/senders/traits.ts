@@ -1,0 +1,70 @@
+import { fieldValue } from "../message/header-block";
+import type { Message } from "../message/message";
+import { Author } from "./author";
+import { factOf } from "./known";
+import { looksOf } from "./looks";
+
+/** What a mail can teach about its sender, as facts. Which of them count depends on how the owner labels it. */
+export interface Traits {
+  /** These count if it is wanted. */
+  wanted: number[];
+  /** A correction sets these: to 1 as spam, and to -1 as normal. */
+  marks: number[];
+}
+
+export const NO_TRAITS: Traits = { wanted: [], marks: [] };
+const MAX_RECIPIENTS = 50;
+const MAX_REFERENCES = 30;
+
+/** Each server's word is kept under its name, since which one is the owner's shows only in all the mail together. */
+export function wantedFacts(author: Author | undefined): number[] {
+  if (!author) return [];
+  const { who, checks } = author;
+  const direct = checks.length > 0 && author.isRelayed ? checks.filter(({ outcome }) => outcome === "pass") : checks;
+  return [
+    factOf("mail"),
+    factOf("seen", who),
+    ...checks.slice(0, 1).map(({ server }) => factOf("server", server)),
+    ...direct.slice(0, 3).map(({ server, outcome }) => factOf(outcome, server, who)),
+    ...looksOf(author),
+  ];
+}
+
+/** A report says something of a sender only if the mail was really theirs. */
+function marksOf(author: Author): number[] {
+  const { address, checks, hasFailed } = author;
+  if (hasFailed || (checks.length > 0 && !checks.some(({ outcome }) => outcome === "pass"))) return [];
+  return [factOf("reported", address), ...(author.isNewsletter ? [factOf("newsletter", address)] : [])];
+}
+
+export function traitsOf(message: Message): Traits {
+  const author = Author.of(message);
+  return author ? { wanted: wantedFacts(author), marks: marksOf(author) } : NO_TRAITS;
+}
+
+/** The last ones, which are the nearest. */
+export const messageIdsIn = (value: string): string[] =>
+  (value.slice(-10_000).match(/<[^<>\s]+@[^<>\s]+>/g) ?? []).slice(-MAX_REFERENCES);
+
+/** Of a mail that the owner wrote. `envelope` has any recipients that the headers may not name. */
+export function sentFacts(message: Message, envelope: string[] = []): number[] {
+  const author = Author.of(message);
+  // An answer to say that one is away goes to spammers too.
+  if (author?.isAutomatic) return [];
+  const named = message.headers
+    .filter(({ name }) => /^(?:to|cc|bcc)$/.test(name))
+    .map(({ value }) => value.slice(0, 10_000));
+  const recipients = [...named, ...envelope].flatMap(
+    (value) =>
+      value
+        .toLowerCase()
+        .replace(/"[^"]*"/g, "")
+        .match(/(?<![^\s<>(),;:])[^\s<>(),;:@]+@[^\s<>(),;:@]+/g) ?? [],
+  );
+  // Spammers write in the owner's own name.
+  const others = [...new Set(recipients)].filter((address) => address !== author?.address).slice(0, MAX_RECIPIENTS);
+  return [
+    ...others.map((address) => factOf("wrote to", address)),
+    ...messageIdsIn(fieldValue(message.headers, "message-id")).map((id) => factOf("sent", id)),
+  ];
+}
