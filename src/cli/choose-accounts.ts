@@ -13,6 +13,7 @@ export interface SweepFlags extends ModelFlags, AccountOptions, ReviewFlags, Par
   json?: boolean;
   explain?: boolean;
   dryRun?: boolean;
+  remember?: boolean;
   undo?: boolean;
   watch?: boolean;
   poll?: number;

@@ -103,7 +103,7 @@ function flagsOf(path: string, name: string, settings: Setting[], isGeneral = fa
     if (!option) throw amiss(`there is no such setting; spamml ${name} --help lists the flags`);
     if (option.required && !value) throw amiss(`${flag} needs a value; write ${flag} = VALUE`);
     if (!option.required && /^(?:no|off|false)$/i.test(value ?? "")) {
-      switchedOff[option.attributeName()] = option.negate || undefined;
+      switchedOff[option.attributeName()] = option.negate || (optionOf(definition, `no-${flag}`) ? false : undefined);
       continue;
     }
     if (!option.required && /^(?:yes|on|true|)$/i.test(value ?? "")) words.push(`--${flag}`);

@@ -4,10 +4,11 @@ import { InputError } from "../errors";
 import { countFacts, type Known, knownOf } from "../senders/known";
 import { sentFacts } from "../senders/traits";
 import type { ReadOptions, Source } from "../sources/entry";
+import { parseImapUrl } from "../sources/imap/url";
 import { roleOfFile } from "../sources/roles";
 import { visitMessages } from "../sources/visit";
 import { counted } from "../wording";
-import { sourcesOf } from "./choose-sources";
+import { isAccount, sourcesOf } from "./choose-sources";
 import { notify } from "./output";
 
 /** The folders of sent mail in a Maildir, or among a mail program's folders. */
@@ -23,6 +24,13 @@ function sentFoldersIn({ path, side }: Source): string[] {
 export async function readSent(named: string[], sources: Source[], options: ReadOptions): Promise<Known | undefined> {
   const counts = new Map<number, number>();
   const { format: _, ...reading } = options;
+  for (const { path } of sources.filter(({ path, side }) => side !== "spam" && isAccount(path))) {
+    const { visitSent } = await import("../sources/imap/sent");
+    const found = await visitSent(parseImapUrl(path).account, options, (message) =>
+      countFacts(sentFacts(message), counts),
+    );
+    for (const [url, mails] of found) notify(`Read ${url} as sent mail: ${counted(mails, "mail")}`);
+  }
   for (const path of new Set([...named, ...sources.flatMap(sentFoldersIn)])) {
     let mails = 0;
     try {

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { expect } from "vitest";
+import { memoryPath, readMemory } from "../../src/memory/file";
 import { jsonLines, trainedWorkspace, workspace } from "../helpers";
 import { launch, letter } from "../imap";
 
@@ -23,6 +24,7 @@ export function sweeping(url, ...always) {
         .filter((name) => statSync(space.path(name)).isFile())
         .map((name) => [name, readFileSync(space.path(name), "latin1")]),
     );
+  const remembered = () => [...readMemory(memoryPath(space.path("spamml.model.json"))).values()];
   return {
     ...space,
     start,
@@ -32,7 +34,8 @@ export function sweeping(url, ...always) {
     /** Each line as "ACTION SUBJECT". */
     sweep: async (...flags) => actions((await finish("--json", ...flags)).out),
     statePath: () => space.path(readdirSync(space.home).find((name) => /\.sweep-\w+$/.test(name))),
-    hasLearned: () => !readFileSync(space.path("spamml.model.json")).equals(MODEL),
+    hasLearned: () => remembered().some(({ how }) => how === "corrected"),
+    remembered,
   };
 }
 

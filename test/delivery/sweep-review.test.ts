@@ -41,7 +41,7 @@ describe.skipIf(!hasDovecot || !executablePath)("the review page of a watch", ()
 
     expect(await press("raffle", "This is not spam")).toBe("Moved back to INBOX, and learned as normal.");
     expect(await press("Missed", "This is spam")).toBe("Moved to Junk, and learned as spam.");
-    expect(await press("Deleted", "This is spam")).toContain("deleted");
+    expect(await press("Deleted", "This is spam")).toMatch(/^Learned as spam\. .* deleted/);
     expect([await account.subjects("INBOX"), await account.subjects("Junk")]).toEqual([
       ["Your raffle ticket"],
       ["Missed"],

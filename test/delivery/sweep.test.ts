@@ -38,7 +38,7 @@ onEachServer("sweep", (imap) => {
 
     await account.add("INBOX", spam("=?utf-8?q?caf=C3=A9_=1B[2J?="), ["\\Seen"]);
     expect((await finish()).out).toMatch(
-      /^moved\t[01]\.\d{4}\tsender@example.org\tcafé \\u001b\[2J\nJudged 1 mail, and moved 1 to Junk.\n$/,
+      /^moved\t[01]\.\d{4}\tsender@example.org\tcafé \\u001b\[2J\nJudged 1 mail, and moved 1 to Junk. You confirmed 2.\n$/,
     );
     expect(await sweep()).toEqual([]);
     expect(hasLearned()).toBe(false);

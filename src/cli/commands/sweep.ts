@@ -1,4 +1,5 @@
 import { SweepModel } from "../../delivery/sweep/model";
+import { Records } from "../../delivery/sweep/records";
 import { Sweeper } from "../../delivery/sweep/sweeper";
 import { watch } from "../../delivery/sweep/watch";
 import { InputError } from "../../errors";
@@ -31,13 +32,14 @@ function sweepModel({ account: { url }, flags }: Job): SweepModel {
   const name = chosenModel(flags);
   if (name === undefined)
     throw new InputError(`there is no model to sweep with; make one with spamml train ${url}, or give --model starter`);
-  const model = new SweepModel(name, openModel(name), { threshold: flags.threshold, unsure: flags.unsure }, notify);
+  const model = new SweepModel(name, openModel(name), { threshold: flags.threshold, unsure: flags.unsure });
   if (!model.canLearn) notify("The starter cannot be changed, so nothing is learned from your moves.");
   else if (!flags.dryRun) checkModelTarget(name);
   return model;
 }
 
-function prepare(job: Job, signal: AbortSignal): Prepared {
+/** `kept` has the records of each model, which accounts share. */
+function prepare(job: Job, kept: Map<string, Records>, signal: AbortSignal): Prepared {
   const { account, flags, folders } = job;
   const { unsureFolder, unsureKeyword } = flags;
   const options = readOptions(flags);
@@ -49,6 +51,10 @@ function prepare(job: Job, signal: AbortSignal): Prepared {
     throw new InputError(
       `train would take the mail in "${unsureFolder}" for normal; put Unsure, Suspect, Maybe or Spam in its name`,
     );
+  const remembers = flags.remember !== false;
+  const records =
+    remembers && !flags.dryRun ? (kept.get(model.name) ?? new Records(model, flags.watch === true, notify)) : undefined;
+  if (records) kept.set(model.name, records);
   const output = new SweepOutput(flags);
   const sweeper = new Sweeper(account, model, {
     folders,
@@ -58,6 +64,8 @@ function prepare(job: Job, signal: AbortSignal): Prepared {
     junk: options.junk,
     since: options.since,
     isDryRun: flags.dryRun === true,
+    remembers,
+    records,
     signal,
     notify,
     progress: terminalProgress(),
@@ -72,12 +80,13 @@ async function inSession<T>({ connect }: Prepared, job: (session: Session) => Pr
 }
 
 /** For the review page. It has a connection of its own, since the watch's is busy or idling. */
-function correct(all: Prepared[], { source = "", place }: Entry, isSpam: boolean): Promise<string> {
+function correct(all: Prepared[], entry: Entry, isSpam: boolean): Promise<string> {
+  const { source = "", place } = entry;
   const id = isImapUrl(source) && accountId(parseImapUrl(source).account);
   const one = all.find(({ account }) => accountId(account) === id);
   if (!one || place === undefined)
     throw new InputError("this sweep did not judge that mail; correct it with spamml learn --id");
-  return inSession(one, (session) => one.sweeper.correct(session, place, isSpam));
+  return inSession(one, (session) => one.sweeper.correct(session, entry, isSpam));
 }
 
 async function work(one: Prepared, signal: AbortSignal): Promise<unknown> {
@@ -98,7 +107,8 @@ export async function run(words: string[], flags: SweepFlags): Promise<number> {
     if (flags[flag] !== undefined && !flags.watch)
       throw new InputError(`--${flag} is for --watch; add that, or leave it out`);
   const stop = new AbortController();
-  const all = (await chooseJobs(words, flags)).map((job) => prepare(job, stop.signal));
+  const kept = new Map<string, Records>();
+  const all = (await chooseJobs(words, flags)).map((job) => prepare(job, kept, stop.signal));
   if (flags.dryRun) notify("This is a dry run: nothing is moved, learned or remembered.");
   const codes: number[] = [];
   // One account's failure stops no other.
@@ -120,5 +130,6 @@ export async function run(words: string[], flags: SweepFlags): Promise<number> {
     await Promise.all(all.map(finish));
     await page?.stop();
   } else for (const one of all) await finish(one);
+  for (const records of kept.values()) await records.end();
   return codes[0] ?? Exit.done;
 }

@@ -34,6 +34,8 @@ export const SWEEP: Definition = {
       "Running (default: sweep once):",
       option("--dry-run", "show what would be done, and change nothing").conflicts("http"),
       option("--undo", "put back the mails named, or what the last run moved").conflicts(["watch", "since"]),
+      option("--no-remember", "learn from corrections alone: keep no verdicts, and do not refresh"),
+      option("--remember", "").hideHelp(),
       option("--watch", "keep sweeping as mail comes"),
       option(
         "--poll <seconds>",

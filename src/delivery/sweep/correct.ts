@@ -1,13 +1,28 @@
 import { InputError } from "../../errors";
+import { correctionAction, type Entry, identityOf } from "../../history/entry";
+import { correctionById } from "../../memory/learn";
 import { examine } from "./examine";
 import { moveMails } from "./moves";
 import type { Pass } from "./pass";
 import { markDone, uidsIn } from "./state";
 import { originOf } from "./undo";
 
-/** Learns the mail with this key and moves it to where it belongs, as its owner asks. Says what was done. */
-export async function correct(pass: Pass, key: string, isSpam: boolean): Promise<string> {
-  const { session, state, model } = pass;
+/** The memory has the features of a mail that has gone from the server. */
+async function correctFromMemory({ model, settings }: Pass, entry: Entry, isSpam: boolean): Promise<string> {
+  const { id, from, subject, messageId, source, place } = entry;
+  if (!model.canLearn) throw new InputError("the mail has been deleted, and the starter cannot be changed");
+  await settings.records?.written();
+  await model.learn([await correctionById(model.name, identityOf(id) ?? 0, isSpam)], false);
+  settings.records?.history.add([
+    { id, from, subject, messageId, source, place, action: correctionAction(isSpam), via: "sweep" },
+  ]);
+  return `Learned as ${isSpam ? "spam" : "normal"}. The mail has been deleted, so it was not moved.`;
+}
+
+/** Learns a mail of the history and moves it to where it belongs, as its owner asks. Says what was done. */
+export async function correct(pass: Pass, entry: Entry, isSpam: boolean): Promise<string> {
+  const { state, model } = pass;
+  const key = entry.place ?? "";
   const folders = [...state.folders.values()].filter(({ side }) => side !== "sent");
   const to = isSpam ? folders.find(({ side }) => side === "junk") : originOf(state, key);
   let [isFound, isMoved] = [false, false];
@@ -19,7 +34,7 @@ export async function correct(pass: Pass, key: string, isSpam: boolean): Promise
     )) {
       const [examined] = batch;
       if (examined?.message && model.canLearn && !isFound) {
-        await model.learn([{ message: examined.message, isSpam, isCorrection: true }], false);
+        await model.learn([model.lessonOf(examined.message, isSpam, "corrected")], false);
         pass.report(examined, isSpam ? "learned-spam" : "learned-normal");
       }
       const uids = batch.map(({ uid }) => uid);
@@ -28,8 +43,7 @@ export async function correct(pass: Pass, key: string, isSpam: boolean): Promise
       isFound ||= uids.length > 0;
     }
   }
-  if (!isFound)
-    throw new InputError(`${session.account.url}: the mail has been deleted; correct it with spamml learn --id`);
+  if (!isFound) return correctFromMemory(pass, entry, isSpam);
   const learned = model.canLearn
     ? `learned as ${isSpam ? "spam" : "normal"}`
     : "not learned, since the starter cannot be changed";

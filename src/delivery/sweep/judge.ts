@@ -65,6 +65,8 @@ async function sortBatch(
     const action = actions.get(examined.uid);
     if (!action) continue;
     markDone(folder, examined.uid);
+    const kept = folder.mails.get(examined.uid);
+    if (kept && marksOf(examined.flags).includes("wanted")) kept.todo = "confirm";
     pass.report(examined, action);
   }
 }

@@ -1,30 +1,19 @@
 import { followLinks } from "../../atomic-file";
-import { noteOf } from "../../history/note";
-import { History } from "../../history/store";
+import { judgedLesson } from "../../memory/judged";
 import { learn, lessonsFor, withLessons } from "../../memory/learn";
-import { applyNews, lessonMaker, type Lesson as Stored } from "../../memory/lesson";
+import { applyNews, type How, type Lesson, lessonMaker } from "../../memory/lesson";
 import type { Message } from "../../message/message";
 import { Classifier } from "../../model/classifier";
 import { explain } from "../../model/explain";
 import type { Explained } from "../../model/explanation";
 import type { Decision, Model } from "../../model/model";
 import { modelStamp, readModelFile, STARTER } from "../../model/store";
-import { decide } from "../../model/verdict";
-import type { Examined } from "./examine";
-import type { Action } from "./pass";
-
-export interface Lesson {
-  message: Message;
-  isSpam: boolean;
-  /** Rather than a confirmation. */
-  isCorrection: boolean;
-}
+import { decide, type Verdict } from "../../model/verdict";
 
 /** The model that a sweep judges with and corrects. It follows its file, which others may train or correct meanwhile. */
 export class SweepModel {
   private stamp = "";
-  private readonly unsaved: Stored[] = [];
-  private readonly history: History;
+  private readonly unsaved: Lesson[] = [];
   private classifier: Classifier;
 
   /** `name` is a path, or "starter". */
@@ -32,10 +21,12 @@ export class SweepModel {
     readonly name: string,
     model: Model,
     private readonly asked: Partial<Decision>,
-    notify: (notice: string) => void,
   ) {
-    this.history = new History(name, notify);
     this.classifier = this.classifierOf(model);
+  }
+
+  get current(): Model {
+    return this.classifier.model;
   }
 
   get canLearn(): boolean {
@@ -46,7 +37,7 @@ export class SweepModel {
     return this.classifier.decision.unsure !== undefined;
   }
 
-  refresh(): void {
+  follow(): void {
     const stamp = modelStamp(this.name);
     if (stamp !== this.stamp) this.classifier = this.classifierOf(readModelFile(this.name));
     this.stamp = stamp;
@@ -56,28 +47,24 @@ export class SweepModel {
     return explain(this.classifier, message);
   }
 
-  /** Adds what was done with a mail to the history. */
-  record({ message, mail, facts }: Examined, deed: Action): void {
-    if (!message || deed === "confirmed" || deed === "restored") return;
-    const action = deed === "set-aside" ? "kept" : deed;
-    const note = noteOf(message, action.startsWith("learned-") ? undefined : (facts as Explained));
-    this.history.add([{ ...note, action, via: "sweep", source: facts.source, place: mail.key }]);
+  lessonOf(message: Message, isSpam: boolean, how: How, score?: number): Lesson {
+    return lessonMaker(this.current.settings, this.classifier.extractor)(message, isSpam, how, score);
   }
 
-  /** A dry run learns in memory, so that its verdicts are those of a real one. */
+  lessonOfVerdict(message: Message, verdict: Verdict): Lesson {
+    return judgedLesson(this.classifier, message, verdict);
+  }
+
+  /** A dry run learns without a trace, so that its verdicts are those of a real one. */
   async learn(lessons: Lesson[], isDryRun: boolean): Promise<void> {
-    const { model } = this.classifier;
-    const correctionFor = lessonMaker(model.settings);
-    const corrections = lessons
-      .filter(({ isCorrection }) => isCorrection)
-      .map(({ message, isSpam }) => correctionFor(message, isSpam));
-    if (corrections.length === 0) return;
+    const model = this.current;
+    if (lessons.length === 0) return;
     if (!isDryRun) {
-      this.classifier = this.classifierOf((await learn(this.name, corrections, model)).model);
+      this.classifier = this.classifierOf((await learn(this.name, lessons, model)).model);
       return;
     }
     const stored = new Map((await lessonsFor(model, followLinks(this.name))).map((one) => [one.identity, one]));
-    this.unsaved.push(...corrections);
+    this.unsaved.push(...lessons);
     applyNews(stored, this.unsaved);
     this.classifier = this.classifierOf(await withLessons(model, [...stored.values()]));
   }

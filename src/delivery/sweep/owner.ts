@@ -1,5 +1,8 @@
+import { errorText, InputError, TryLaterError } from "../../errors";
+import { isCorrection, type Lesson, sentLesson } from "../../memory/lesson";
 import { isMarkedAsSpam, marksOf } from "../../sources/imap/marks";
-import { type Examined, examine } from "./examine";
+import { readHeaders } from "../../sources/imap/sent";
+import { type Examined, examine, postponer } from "./examine";
 import type { Pass } from "./pass";
 import { type Folder, markDone, uidsIn, uidsToDo } from "./state";
 
@@ -20,22 +23,51 @@ async function holdsWantedMail(pass: Pass, folder: Folder): Promise<boolean> {
     : 2 * labels.filter((label) => label === "normal").length > labels.length;
 }
 
-/** Whether the owner's deed shows that a mail is spam, and whether it puts something right. */
+/** Undefined if the owner's deed teaches nothing. */
 function lessonOf(
+  { model, settings }: Pass,
   folder: Folder,
-  { mail, flags, facts }: Examined,
-): { isSpam: boolean; isCorrection: boolean } | undefined {
-  const byKeyword = isMarkedAsSpam(marksOf(flags));
-  if (mail.todo === "confirm") return byKeyword ? undefined : { isSpam: false, isCorrection: false };
+  { mail, message, flags, facts }: Examined,
+): Lesson | undefined {
   const isSpam = mail.todo === "spam" || mail.todo === "marked-spam";
   // Mail programs set the keywords on much that was rightly sorted.
   const agrees = facts.label === (isSpam ? "spam" : "normal") && folder.side === (isSpam ? "junk" : "wanted");
-  return { isSpam, isCorrection: !(mail.todo?.startsWith("marked") && agrees) };
+  const confirms = mail.todo === "confirm" || (mail.todo?.startsWith("marked") && agrees);
+  if (!message || (confirms && !settings.remembers)) return undefined;
+  if (mail.todo === "confirm" && isMarkedAsSpam(marksOf(flags))) return undefined;
+  return confirms
+    ? model.lessonOf(message, isSpam, "acted", facts.score)
+    : model.lessonOf(message, isSpam, "corrected");
+}
+
+/** A fault in the model's files must not keep spam in the inbox. Says whether the lessons are dealt with. */
+async function teach(pass: Pass, lessons: Lesson[]): Promise<boolean> {
+  const { model, settings } = pass;
+  try {
+    await model.learn(lessons, settings.isDryRun);
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof TryLaterError)) throw error;
+    if (lessons.some(isCorrection)) pass.refusal = error;
+    else settings.notify(`Some mail was not remembered. ${errorText(error)}`);
+    return false;
+  }
+  return true;
+}
+
+/** Learns whom the owner has written to. */
+export async function learnCorrespondents(pass: Pass): Promise<void> {
+  const { session, state, model, settings } = pass;
+  if (!model.canLearn || !settings.remembers) return;
+  for (const folder of state.folders.values()) {
+    const messages = await readHeaders(session, folder, uidsToDo(folder, "sent"), postponer(pass, folder));
+    const lessons = [...messages.values()].flatMap((message) => (message ? sentLesson(message) : []));
+    if (await teach(pass, lessons)) for (const uid of messages.keys()) markDone(folder, uid);
+  }
 }
 
 /** Learns from what the owner has done. Learning twice does no harm, so the state is saved after it. */
 export async function learnFromOwner(pass: Pass): Promise<void> {
-  const { state, model, settings } = pass;
+  const { state, model } = pass;
   const isJunk = ({ side }: Folder): number => Number(side === "junk");
   const waiting: [Folder, number[]][] = [];
   for (const folder of [...state.folders.values()].sort((one, other) => isJunk(other) - isJunk(one))) {
@@ -45,13 +77,14 @@ export async function learnFromOwner(pass: Pass): Promise<void> {
   }
   for (const [folder, uids] of waiting) {
     for await (const batch of examine(pass, folder, uids)) {
-      const lessons = batch.flatMap((examined) => {
-        const [{ message }, lesson] = [examined, lessonOf(folder, examined)];
-        return message && lesson ? { ...lesson, message, examined } : [];
-      });
-      await model.learn(lessons, settings.isDryRun);
-      for (const { examined, isSpam, isCorrection } of lessons)
-        pass.report(examined, !isCorrection ? "confirmed" : isSpam ? "learned-spam" : "learned-normal");
+      const lessons = new Map<Examined, Lesson>();
+      for (const examined of batch) {
+        const lesson = lessonOf(pass, folder, examined);
+        if (lesson) lessons.set(examined, lesson);
+      }
+      if (!(await teach(pass, [...lessons.values()]))) break;
+      for (const [examined, lesson] of lessons)
+        pass.report(examined, !isCorrection(lesson) ? "confirmed" : lesson.isSpam ? "learned-spam" : "learned-normal");
       for (const { uid } of batch) markDone(folder, uid);
       pass.save();
     }

@@ -4,6 +4,7 @@ import type { Progress } from "../../train/read";
 import type { Charted } from "./chart";
 import type { Examined } from "./examine";
 import type { SweepModel } from "./model";
+import type { Records } from "./records";
 import type { State } from "./state";
 
 export type Action = "moved" | "kept" | "learned-spam" | "learned-normal" | "restored" | "set-aside" | "confirmed";
@@ -32,6 +33,10 @@ export interface SweepSettings {
   /** As YYYY-MM-DD. Older mail is not judged. */
   since?: string;
   isDryRun: boolean;
+  /** Rather than learn from corrections alone. */
+  remembers: boolean;
+  /** Undefined if nothing is to be kept. */
+  records?: Records;
   /** Ends a pass at the next point where nothing is half done. */
   signal?: AbortSignal;
   report(outcome: Outcome): void;

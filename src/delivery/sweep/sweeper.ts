@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { removeScratch } from "../../atomic-file";
+import type { Entry } from "../../history/entry";
 import { withLock } from "../../memory/lock";
 import type { Session } from "../../sources/imap/session";
 import type { Account } from "../../sources/imap/url";
@@ -9,7 +10,7 @@ import { noteDeeds } from "./deeds";
 import { judgeNewMail } from "./judge";
 import type { SweepModel } from "./model";
 import { resumeMove } from "./moves";
-import { learnFromOwner } from "./owner";
+import { learnCorrespondents, learnFromOwner } from "./owner";
 import type { Pass, SweepSettings } from "./pass";
 import { now, type State, settleHomes, whereabouts } from "./state";
 import { StateFile, statePath } from "./state-file";
@@ -50,6 +51,7 @@ export class Sweeper {
   /** Gives the `inboxStamp` of the inbox as the pass found it. */
   sweep(session: Session): Promise<string> {
     return this.inTurn(session, async (pass) => {
+      await learnCorrespondents(pass);
       await learnFromOwner(pass);
       await judgeNewMail(pass);
     });
@@ -60,11 +62,11 @@ export class Sweeper {
     await this.inTurn(session, (pass) => undo(pass, names));
   }
 
-  /** `key` is the mail's `place` in the history. Says what was done. */
-  async correct(session: Session, key: string, isSpam: boolean): Promise<string> {
+  /** Says what was done. */
+  async correct(session: Session, entry: Entry, isSpam: boolean): Promise<string> {
     let said = "";
     const job = async (pass: Pass): Promise<void> => {
-      said = await correct(pass, key, isSpam);
+      said = await correct(pass, entry, isSpam);
     };
     await this.inTurn(session, job, "");
     return said;
@@ -73,7 +75,7 @@ export class Sweeper {
   private inTurn(session: Session, job: (pass: Pass) => Promise<void>, run: string = this.run): Promise<string> {
     const { file, model, settings } = this;
     const start = async (): Promise<string> => {
-      model.refresh();
+      model.follow();
       const state = this.unsaved ? structuredClone(this.unsaved) : file.read(settings.notify);
       if (!settings.isDryRun) removeScratch(file.path);
       const pass: Pass = {
@@ -85,7 +87,7 @@ export class Sweeper {
         chart: await chart(session, state, settings),
         lastLookedAt: state.lookedAt,
         report: (examined, action) => {
-          if (!settings.isDryRun) model.record(examined, action);
+          settings.records?.add(model, examined, action);
           settings.report({ ...examined.facts, action });
         },
         save: () => {

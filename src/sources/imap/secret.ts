@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { InputError } from "../../errors";
 import { printable } from "../../printable";
 import type { LoginOptions } from "../entry";
-import { type Account, WAYS_TO_LOG_IN } from "./url";
+import { type Account, accountId, WAYS_TO_LOG_IN } from "./url";
 
 export interface Secret {
   kind: "password" | "token";
@@ -51,15 +51,21 @@ function promptInTurn(account: Account): Promise<string> {
   return typed;
 }
 
-/** Gives a function to call at each login. A token expires, so it is fetched anew; a password is asked for once. */
+/** By account and command. A run may log in more than once, and asks for each password once. */
+const passwords = new Map<string, string>();
+
+/** Gives a function to call at each login. A token expires, so it is fetched anew. */
 export function secretSource(account: Account, { passwordCommand, tokenCommand }: LoginOptions): () => Promise<Secret> {
-  let password: string | undefined;
+  const key = `${accountId(account)} ${passwordCommand}`;
   return async () => {
     if (tokenCommand)
       return { kind: "token", value: (await firstLineOf("--token-command", tokenCommand, account)).trim() };
-    password ??= passwordCommand
-      ? await firstLineOf("--password-command", passwordCommand, account)
-      : process.env.SPAMML_IMAP_PASSWORD || (await promptInTurn(account));
-    return { kind: "password", value: password };
+    if (!passwordCommand && process.env.SPAMML_IMAP_PASSWORD)
+      return { kind: "password", value: process.env.SPAMML_IMAP_PASSWORD };
+    const value =
+      passwords.get(key) ??
+      (await (passwordCommand ? firstLineOf("--password-command", passwordCommand, account) : promptInTurn(account)));
+    passwords.set(key, value);
+    return { kind: "password", value };
   };
 }

@@ -52,7 +52,7 @@ export interface Connection {
 export interface Fetching {
   query: FetchQueryObject;
   /** A reply without it is only news of a mail's flags. */
-  needed: "size" | "source" | "internalDate" | "flags";
+  needed: "size" | "source" | "internalDate" | "flags" | "headers";
   /**
    * Hears of each mail that was asked for and not sent, with the error if the server said to try again later. With it,
    * many damaged mails end the fetch early rather than fail it.
