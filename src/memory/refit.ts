@@ -87,7 +87,7 @@ export async function refit(model: Model, lessons: Lesson[], options: RefitOptio
     : model.origin === "starter"
       ? asBase({ ...model, layer: undefined })
       : baseOf(model);
-  const remembered = { ...model.remembered, ...seen(lessons), undone: undefined };
+  const remembered = { ...model.remembered, ...seen(lessons), undone: undefined, absorbed: undefined };
   const enough = origin === "learned" ? TRAINING.enoughCorrections : base || heritage ? TRAINING.enoughOnBase : 1;
   if (smaller(classCounts(lessons)) < enough) {
     const { parts } = learnerModel(settings, base);
@@ -98,7 +98,15 @@ export async function refit(model: Model, lessons: Lesson[], options: RefitOptio
   const maxFalsePositives = heritage ? undefined : training?.maxFalsePositives;
   const own = await fitted(model, lessons, { settings, base, standing, maxFalsePositives }, options);
   const decision = maxFalsePositives === undefined ? model.decision : own.decision;
-  if (!heritage) return { ...model, origin, parts: own.parts, baseWeight: own.baseWeight, decision, remembered };
+  if (!heritage)
+    return {
+      ...model,
+      origin,
+      parts: own.parts,
+      baseWeight: own.baseWeight,
+      decision,
+      remembered: { ...remembered, absorbed: remembered.time },
+    };
   const { weighs, since } = heritage;
   const news = smaller(classCounts(lessons.filter(({ time }) => time > since)));
   const share = weighs / (weighs + MEMORY.newsWeight * news);

@@ -1,6 +1,8 @@
+import { SENDERS } from "../constants";
 import { combine, hashText, spread } from "../features/hash";
 import { brandOf, linkDomain } from "../features/signs/domains";
 import type { Message } from "../message/message";
+import { remembered } from "../message/remembered";
 import { plainSender } from "../text/disguise/undisguise";
 import type { Author } from "./author";
 import { factOf } from "./known";
@@ -22,6 +24,8 @@ export const skeletonOf = (text: string): string =>
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, "")
     .replace(/rn|vv|[01i]/g, (letters) => ({ rn: "m", vv: "w", 0: "o" })[letters] ?? "l");
+
+const brandSkeleton = remembered((domain) => skeletonOf(brandOf(domain)));
 
 /** The folders that a page's images lie in: a host alone may be every customer's. */
 function imagePlaces({ links, anchors }: Message): string[] {
@@ -46,14 +50,17 @@ function layoutOf({ markup }: Message): number[] {
   return least;
 }
 
-/** Of a wanted mail. People write from several addresses, so only a page with images counts as a firm's. */
+/** Of a wanted mail. People write from several addresses, so only a designed page counts as a firm's. */
 export function looksOf({ message, name: shown, domain, who, isPost }: Author): number[] {
-  const name = message.images > 0 && who === domain && !isPost ? skeletonOf(shown) : "";
-  if (!name) return [];
+  const isDesigned = message.images > 0 || message.markup.length >= LEAST_MARKUP;
+  const name = isDesigned && who === domain && !isPost ? skeletonOf(shown) : "";
+  const brand = brandSkeleton(domain);
+  if (!name) return who === domain ? [factOf("brand", brand)] : [];
   return [
     factOf("name", name),
+    factOf("brand", brand),
     factOf(name, "from", domain),
-    factOf(name, "brand", skeletonOf(brandOf(domain))),
+    factOf(name, "brand", brand),
     ...imagePlaces(message)
       .slice(0, MAX_PLACES)
       .map((place) => factOf(name, "image", place)),
@@ -67,7 +74,7 @@ function* likenesses(host: string, domain: string): Generator<string> {
   yield* host.split(/[.-]/).slice(0, -1).map(skeletonOf);
   for (let from = 0; from < whole.length; from++)
     for (let to = from + LEAST_BRAND; to <= Math.min(whole.length, from + 30); to++) yield whole.slice(from, to);
-  const brand = skeletonOf(brandOf(domain));
+  const brand = brandSkeleton(domain);
   for (let at = 0; brand.length > LEAST_BRAND && at <= brand.length; at++) {
     const [start, end] = [brand.slice(0, at), brand.slice(at)];
     yield* [start + end.slice(1), start + end.slice(1, 2) + end.slice(0, 1) + end.slice(2)];
@@ -75,23 +82,24 @@ function* likenesses(host: string, domain: string): Generator<string> {
   }
 }
 
-/** How a stranger's mail copies the firm whose name it takes, in words; undefined if it does not. */
+/** How a stranger's mail copies the well-known firm whose name it takes, in words; undefined if it does not. */
 export function imitationBy(
   { message, name: shown, address, domain }: Author,
   count: (fact: number) => number,
-  least: number,
 ): string | undefined {
   const name = skeletonOf(shown);
-  if (!name || count(factOf("name", name)) < least) return undefined;
+  const times = name ? count(factOf("name", name)) : 0;
+  if (times === 0) return undefined;
   const has = (kind: string, value: string | number): boolean => count(factOf(name, kind, value)) > 0;
+  // A firm may write under many names, and each only once.
+  const isWellKnown = (brand: string): boolean => count(factOf("brand", brand)) >= SENDERS.established;
+  const linked = message.links.slice(0, MAX_LINKS).flatMap((link) => linkDomain(link) ?? []);
   // A person's signature may have one link to their firm.
-  const [, linked] = message.links
-    .slice(0, MAX_LINKS)
-    .flatMap((link) => linkDomain(link) ?? [])
-    .filter((one) => has("from", one));
-  if (linked) return `borrows its links to ${linked}`;
+  const [, borrowed] = linked.filter((one) => has("from", one) && isWellKnown(brandSkeleton(one)));
+  if (borrowed) return `borrows its links to ${borrowed}`;
   for (const brand of likenesses(address.slice(address.lastIndexOf("@") + 1), domain))
-    if (has("brand", brand)) return "imitates its domain";
+    if (has("brand", brand) && isWellKnown(brand)) return "imitates its domain";
+  if (times < SENDERS.established) return undefined;
   if (imagePlaces(message).some((place) => has("image", place))) return "borrows its images";
   return layoutOf(message).filter((hash) => has("layout", hash)).length >= LAYOUT_HASHES - 1
     ? "borrows its layout"

@@ -62,7 +62,7 @@ export class Sender {
   get imitation(): string | undefined {
     const { author } = this;
     if (this.count(factOf("seen", author.who)) > 0 || author.isPost) return undefined;
-    return imitationBy(author, (fact) => this.count(fact), SENDERS.established);
+    return imitationBy(author, (fact) => this.count(fact));
   }
 
   /** The owner's server is the one that was named, or else one that stands first in much of the wanted mail. */
