@@ -1,5 +1,6 @@
 import type { Option } from "commander";
 import { addDecision, modelOption, option } from "../flags/common";
+import { rememberOption } from "../flags/memory";
 import { addAttachmentSwitch } from "../flags/sources";
 import type { Definition } from "./definition";
 
@@ -10,7 +11,7 @@ export const FILTER: Definition = {
   examples: ["filter -m ~/.spamml/model.json < email.eml > marked.eml", "filter --level --threshold 0.99 < email.eml"],
   load: () => import("../commands/filter"),
   define(command) {
-    addDecision(command.addOption(modelOption()).addOption(levelOption()));
+    addDecision(command.addOption(modelOption()).addOption(levelOption()).addOption(rememberOption()));
     addAttachmentSwitch(command);
   },
 };
