@@ -1,3 +1,5 @@
+import { isGroupField, isRelayed } from "../message/dressing";
+import { fieldValue } from "../message/header-block";
 import { withUnicodeHosts } from "../message/links";
 import type { Field, Header, Message } from "../message/message";
 import { remembered } from "../message/remembered";
@@ -53,7 +55,9 @@ export function addTokens(row: RowBuilder, field: string, value: string, namer?:
   }
 }
 
-function plainValue({ name, value }: Header, message: Message): string {
+function plainValue({ name, value: own }: Header, message: Message, cameThroughGroup: boolean): string {
+  // A group puts its own address in place of one that it may not send from.
+  const value = (cameThroughGroup && name === "from" && fieldValue(message.headers, "x-original-from")) || own;
   if (name === "subject") return message.subject;
   if (name === "from" || name === "reply-to" || name === "sender") return withUnicodeHosts(plainSender(value, []));
   const end = name === "received" ? value.lastIndexOf(";") : -1;
@@ -64,11 +68,17 @@ interface HeaderName {
   hash: number;
   isEvidence: boolean;
   isDated: boolean;
+  isOfGroups: boolean;
 }
 
 /** Mail has few header names, and the list of filters' names is long. */
 const fieldNamed = remembered(
-  (name): HeaderName => ({ hash: hashText(name), isEvidence: !isAddedLater(name), isDated: DATED.test(name) }),
+  (name): HeaderName => ({
+    hash: hashText(name),
+    isEvidence: !isAddedLater(name),
+    isDated: DATED.test(name),
+    isOfGroups: isGroupField(name),
+  }),
 );
 
 export function addNamed(row: RowBuilder, name: string, namer?: Namer): void {
@@ -105,6 +115,7 @@ function addField(row: RowBuilder, { name, value }: Field, namer?: Namer): void 
 /** Who sent a message, and how: a mail's headers, or a text's fields. */
 export function addHeaders(row: RowBuilder, message: Message, namer?: Namer): void {
   for (const field of message.fields) addField(row, field, namer);
+  const cameThroughGroup = isRelayed(message.headers);
   let previous = "";
   let previousHash = hashText("");
   let fields = 0;
@@ -118,15 +129,15 @@ export function addHeaders(row: RowBuilder, message: Message, namer?: Namer): vo
       lateCounts.set(name, count);
       if (count > MAX_LATE_REPEATS) continue;
     }
-    const { hash, isEvidence, isDated } = fieldNamed(name);
-    if (!isEvidence) continue;
+    const { hash, isEvidence, isDated, isOfGroups } = fieldNamed(name);
+    if (!isEvidence || (isOfGroups && cameThroughGroup)) continue;
     fields++;
     row.add(hash);
     namer?.(row.bucketOf(hash), `has ${name}`);
     const pairHash = combine(previousHash, hash);
     row.add(pairHash);
     namer?.(row.bucketOf(pairHash), previous ? `${name} after ${previous}` : `${name} first`);
-    if (!isDated) addTokens(row, name, plainValue(header, message), namer);
+    if (!isDated) addTokens(row, name, plainValue(header, message, cameThroughGroup), namer);
     previous = name;
     previousHash = hash;
   }
