@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { givenSources } from "../../src/cli/choose-sources";
 import { addSources } from "../../src/cli/flags/sources";
 import { corrections, errors, growth, peers, recipes } from "./accuracy";
+import { attachments } from "./attachments";
 import { awkward } from "./awkward";
 import { campaigns } from "./campaigns";
 import { spark } from "./cluster";
@@ -32,6 +33,7 @@ const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   imap,
   million,
   awkward,
+  attachments,
   campaigns,
   spark,
 };

@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { version } from "../../package.json";
+import { OFF_SWITCH } from "../message/files/kinds";
 import { printable } from "../printable";
 import { COMMANDS } from "./definitions/all";
 import { write, writeError } from "./output";
@@ -52,6 +53,8 @@ export async function runProgram(commandLine: string[]): Promise<number> {
     command.action(async () => {
       const flags =
         command.opts().config === undefined ? command.opts() : (await import("./config")).configuredFlags(command);
+      // In the environment, it reaches every thread and every place that reads a mail.
+      if (flags.attachments === false) process.env[OFF_SWITCH] = "1";
       exitCode = (await (await load()).run(command.args, { ...flags, passThrough } as never)) ?? 0;
     });
   }

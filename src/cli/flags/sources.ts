@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { OFF_SWITCH } from "../../message/files/kinds";
 import { FORMATS, type ReadOptions } from "../../sources/entry";
 import { addGroup, choice, HEADINGS, option } from "./common";
 import { repeated } from "./values";
@@ -23,11 +22,8 @@ export function addAccount(command: Command): void {
   );
 }
 
-/** The switch is in the environment, so that it reaches every thread and every place that reads a mail. */
 export function addAttachmentSwitch(command: Command): void {
-  command.option("--no-attachments", "do not look into attached documents and pictures").hook("preAction", () => {
-    if (command.opts().attachments === false) process.env[OFF_SWITCH] = "1";
-  });
+  command.option("--no-attachments", "do not look into attached documents and pictures");
 }
 
 export function addReading(command: Command): void {
