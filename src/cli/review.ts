@@ -18,7 +18,11 @@ export async function startReview(
   const token = checkedToken(process.env.SPAMML_TOKEN);
   if (token === undefined)
     throw new InputError("--http shows private mail, so it needs SPAMML_TOKEN; make one with: openssl rand -hex 24");
-  const reviewed = models.map((one) => ({ history: new History(one.model, notify), correct: one.correct.bind(one) }));
+  const reviewed = models.map((one) => ({
+    history: new History(one.model, notify),
+    listOwner: () => one.model,
+    correct: one.correct.bind(one),
+  }));
   const routes = reviewRoutes(reviewed, token, false);
   const listening = await serveHttp(parseAddress(http === true ? PORTS.http : http), {
     ...DEFAULT_LIMITS,

@@ -65,3 +65,6 @@ export const correctionAction = (isSpam: boolean | undefined): CorrectionAction 
 export const keyOf = ({ id, user }: Pick<Entry, "id" | "user">): string => `${id} ${user ?? ""}`;
 
 export const byTime = (a: Entry, b: Entry): number => Number(a.time > b.time) - Number(a.time < b.time);
+
+/** The milter knows a user by their address, and Dovecot may know them by its local part. */
+export const loginOf = (user: string): string => user.replace(/(?<=.)@[^@]*$/, "");

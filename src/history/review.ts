@@ -1,4 +1,4 @@
-import { byTime, type Entry, isCorrection, keyOf } from "./entry";
+import { byTime, type Entry, isCorrection, keyOf, loginOf } from "./entry";
 import { holds, type VERDICTS } from "./search";
 import type { History } from "./store";
 
@@ -27,15 +27,20 @@ export function after(known: Standing | undefined, entry: Entry): Standing {
 /** The messages from a time on that have this text, each once. */
 export async function standingsIn(history: History, since: number, text?: string): Promise<Standing[]> {
   const standings = new Map<string, Standing>();
+  const byLogin = new Map<string, string>();
   for await (const entries of history.read(since)) {
     for (const entry of entries) {
       if (![entry.from, entry.subject, entry.user ?? ""].some((field) => holds(field, text))) continue;
-      standings.set(keyOf(entry), after(standings.get(keyOf(entry)), entry));
+      const own = keyOf(entry);
+      const key = isCorrection(entry) && !standings.has(own) ? (byLogin.get(own) ?? own) : own;
+      standings.set(key, after(standings.get(key), entry));
+      if (entry.user?.includes("@")) byLogin.set(keyOf({ id: entry.id, user: loginOf(entry.user) }), key);
     }
-    for (const oldest of standings.keys()) {
-      if (standings.size <= MAX_STANDINGS) break;
-      standings.delete(oldest);
-    }
+    for (const map of [standings, byLogin])
+      for (const oldest of map.keys()) {
+        if (map.size <= MAX_STANDINGS) break;
+        map.delete(oldest);
+      }
   }
   return [...standings.values()];
 }

@@ -1,4 +1,4 @@
-import type { Entry } from "./entry";
+import { type Entry, loginOf } from "./entry";
 
 export const VERDICTS = ["spam", "normal", "unsure", "corrected"] as const;
 
@@ -15,9 +15,8 @@ const folded = (text: string): string => text.normalize("NFKC").toLowerCase();
 export const holds = (field: string, wanted: string | undefined): boolean =>
   wanted === undefined || folded(field).includes(folded(wanted));
 
-/** The milter knows a user by their address until they have corrected something under their login. */
 export const isFor = ({ user }: Entry, wanted: string | undefined): boolean =>
-  wanted === undefined || user === wanted || user?.replace(/@[^@]*$/, "") === wanted;
+  wanted === undefined || user === wanted || (user !== undefined && loginOf(user) === wanted);
 
 export function matches(entry: Entry, { from, subject, verdict, user }: Search): boolean {
   const kind = entry.action.startsWith("learned-") ? "corrected" : entry.label;

@@ -42,6 +42,10 @@ export class Monitor {
     this.record(event, `changed=${isNews}`);
   }
 
+  sent(event: Event): void {
+    this.record(event, "noted=true");
+  }
+
   fault(protocol: Protocol, error: unknown): void {
     this.metrics?.faults.inc({ protocol });
     this.notice(`A ${protocol === "http" ? "web" : protocol} request failed: ${errorText(error)}`);

@@ -1,6 +1,10 @@
-import { learn, recordLessons } from "../memory/learn";
-import { lessonMaker } from "../memory/lesson";
-import { fitUser, type UserFit } from "../memory/users";
+import type { Note } from "../history/entry";
+import { noteOf } from "../history/note";
+import { judgedLesson } from "../memory/judged";
+import { correctionById, learn } from "../memory/learn";
+import { type Lesson, lessonMaker, sentLesson } from "../memory/lesson";
+import { Rememberer } from "../memory/remember";
+import { fitUser, learnForUser, type UserFit } from "../memory/users";
 import { decodeText } from "../message/charset";
 import { fieldValue } from "../message/header-block";
 import { formOf, joinTexts, type Message, wholeText } from "../message/message";
@@ -15,19 +19,29 @@ import { Cleaner } from "../text/clean";
 import { type Item, type Sent, type Upload, unpack } from "./unpack";
 
 const MAX_STEP_LENGTH = 20_000;
+const PATIENCE_MS = 8000;
 
 /** A task's result, and what the log calls its message. */
 export interface Done<T> {
   result: T;
   messageId: string;
+  /** For the history and the memory. */
+  kept?: { note: Note; lesson: Lesson };
+}
+
+/** How a message is to be judged. */
+export interface Asking {
+  /** One user's corrections. */
+  layers: Layer[];
+  keeps: boolean;
 }
 
 async function withMessage<T>(
   { bytes, format, fields }: Sent,
-  task: (message: Message) => T | Promise<T>,
+  task: (message: Message) => Omit<Done<T>, "messageId">,
 ): Promise<Done<T>> {
   const message = await parseMessage(bytes, format, fields);
-  return { result: await task(message), messageId: fieldValue(message.headers, "message-id") };
+  return { ...task(message), messageId: fieldValue(message.headers, "message-id") };
 }
 
 function cleaningSteps(bytes: Buffer, message: Message, cleaner: Cleaner): Step[] {
@@ -45,14 +59,22 @@ function cleaningSteps(bytes: Buffer, message: Message, cleaner: Cleaner): Step[
   return Object.entries(steps).map(([name, text]) => ({ name, text: text.slice(0, MAX_STEP_LENGTH) }));
 }
 
-/** What a server does with a message, in its own thread or another. `layer` holds one user's corrections. */
+/** What a server does with a message, in its own thread or another. */
 export class ServeTasks {
   #adopted: Classifier | undefined;
 
-  #classifier(layer?: Layer): Classifier {
+  #classifier(layers: Layer[] = []): Classifier {
     if (!this.#adopted) throw new Error("no model has been adopted");
     // A set that is searched often grows an index, many times the size of a user's layer. This copy never gets that far.
-    return layer ? this.#adopted.withLayer({ ...layer, buckets: { ...layer.buckets } }) : this.#adopted;
+    return layers.reduce((below, layer) => below.withLayer({ ...layer, buckets: { ...layer.buckets } }), this.#adopted);
+  }
+
+  /** The memory is shared, so it gets the shared model's verdict, and learns nothing where a user's differs. */
+  #kept(message: Message, verdict: Explained, { layers }: Asking): Done<unknown>["kept"] {
+    const shared = this.#classifier();
+    const own = layers.length > 0 ? shared.classify(message) : verdict;
+    const lesson = judgedLesson(shared, message, own.label === verdict.label ? own : { ...own, label: "unsure" });
+    return { note: noteOf(message, verdict), lesson };
   }
 
   adopt(model: Model, decision: Decision): void {
@@ -63,42 +85,62 @@ export class ServeTasks {
     return unpack(upload);
   }
 
-  classify(sent: Sent, layer?: Layer): Promise<Done<Verdict>> {
-    return withMessage(sent, (message) => this.#classifier(layer).classify(message));
+  async classify(sent: Sent, asking: Asking): Promise<Done<Verdict>> {
+    if (!asking.keeps)
+      return withMessage(sent, (message) => ({ result: this.#classifier(asking.layers).classify(message) }));
+    const done = await this.explain(sent, asking);
+    const { explanation: _, ...result } = done.result;
+    return { ...done, result };
   }
 
-  explain(sent: Sent, layer?: Layer): Promise<Done<Explained>> {
-    return withMessage(sent, (message) => explain(this.#classifier(layer), message));
-  }
-
-  examine(sent: Sent, layer?: Layer): Promise<Done<Examination & { form: "mail" | "text" }>> {
+  explain(sent: Sent, asking: Asking): Promise<Done<Explained>> {
     return withMessage(sent, (message) => {
-      const classifier = this.#classifier(layer);
+      const result = explain(this.#classifier(asking.layers), message);
+      return { result, kept: asking.keeps ? this.#kept(message, result, asking) : undefined };
+    });
+  }
+
+  /** What is only tried out on the page is never kept. */
+  examine(sent: Sent, { layers }: Asking): Promise<Done<Examination & { form: "mail" | "text" }>> {
+    return withMessage(sent, (message) => {
+      const classifier = this.#classifier(layers);
       const analysis = analyse(classifier, message);
       const cleaner = new Cleaner(classifier.model.settings.language).read(message);
-      return {
-        ...analysis,
-        form: formOf(message),
-        steps: cleaningSteps(asBuffer(sent.bytes), message, cleaner),
-        disguises: cleaner.disguises,
-      };
+      const steps = cleaningSteps(asBuffer(sent.bytes), message, cleaner);
+      return { result: { ...analysis, form: formOf(message), steps, disguises: cleaner.disguises } };
     });
   }
 
-  /** Learns or forgets a message, and says whether that was news. */
-  learn(path: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
-    return withMessage(sent, async (message) => {
-      const model = readModelFile(path);
-      return (await learn(path, [lessonMaker(model.settings)(message, isSpam)], model)).changed > 0;
-    });
+  /** With no class, the lesson is to forget the message. */
+  correction(sent: Sent, isSpam: boolean | undefined): Promise<Done<{ note: Note; lesson: Lesson }>> {
+    const { model, extractor } = this.#classifier();
+    return withMessage(sent, (message) => ({
+      result: { note: noteOf(message), lesson: lessonMaker(model.settings, extractor)(message, isSpam) },
+    }));
   }
 
-  /** Like `learn`, but it only writes the user's journal: the layer is fitted when that user next gets mail. */
-  learnForUser(target: string, sent: Sent, isSpam: boolean | undefined): Promise<Done<boolean>> {
-    return withMessage(sent, async (message) => {
-      const correction = lessonMaker(this.#classifier().model.settings)(message, isSpam);
-      return (await recordLessons(target, [correction])) > 0;
-    });
+  correctionById(path: string, identity: number, isSpam: boolean, target?: string): Promise<Lesson> {
+    return correctionById(path, identity, isSpam, target);
+  }
+
+  sentLesson(sent: Sent, recipients: string[]): Promise<Done<Lesson>> {
+    return withMessage(sent, (message) => ({ result: sentLesson(message, recipients) }));
+  }
+
+  /** Says whether any was news. For the user at `target`, their layer is fitted when they next get mail. */
+  async learn(path: string, lessons: Lesson[], target?: string): Promise<boolean> {
+    if (target !== undefined) return (await learnForUser(path, target, lessons)) > 0;
+    return (await learn(path, lessons, readModelFile(path))).changed > 0;
+  }
+
+  /** Gives a notice if that failed. */
+  async remember(path: string, lessons: Lesson[]): Promise<string | undefined> {
+    let notice: string | undefined;
+    const hear = (text: string): void => {
+      notice = text;
+    };
+    await new Rememberer(path, () => this.#classifier().model, hear, PATIENCE_MS).add(lessons);
+    return notice;
   }
 
   fitUser(target: string): Promise<UserFit> {

@@ -1,5 +1,6 @@
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { atPath, errorCode, errorText, InputError } from "../errors";
+import { loginOf } from "../history/entry";
 import { memoryPath } from "../memory/file";
 import { type UserFit, userTarget } from "../memory/users";
 import type { Layer } from "../model/model";
@@ -17,6 +18,7 @@ interface Fitted {
 
 /** Past this, the layers that have gone unused the longest are dropped, to be fitted again when they are wanted. */
 const MAX_LAYER_BYTES = 224 * 2 ** 20;
+
 function sizeOf({ identities, buckets, weights }: Layer): number {
   const arrays = [identities.spam, identities.normal, buckets.lows, buckets.pageStarts, weights.codes];
   return arrays.reduce((sum, { byteLength }) => sum + byteLength, 0);
@@ -52,11 +54,11 @@ export class Users {
     return userTarget(this.folder, user);
   }
 
-  /** Whose corrections apply to mail for an address: its own, or else those of the login that is its local part. */
+  /** What the user at an address is called: by it, or by the login that is its local part if only that has files. */
   ownerOf(address: string): string {
-    const login = address.replace(/@[^@]*$/, "");
+    const login = loginOf(address);
     const hasJournal = (user: string): boolean => this.stampOf(user) !== "gone gone";
-    return login && !hasJournal(address) && hasJournal(login) ? login : address;
+    return !hasJournal(address) && hasJournal(login) ? login : address;
   }
 
   /** `fit` is waited for only if the journal has changed since the layer was fitted. */

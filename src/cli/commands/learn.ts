@@ -1,6 +1,7 @@
 import { InputError } from "../../errors";
 import { correctionAction, identityOf, type Note } from "../../history/entry";
 import { noteOf } from "../../history/note";
+import { isFor } from "../../history/search";
 import { History } from "../../history/store";
 import { correctionById, learn, modelExists, modelToCorrect, recall } from "../../memory/learn";
 import { type Lesson, lessonMaker } from "../../memory/lesson";
@@ -71,7 +72,7 @@ async function fromHistory(ids: string[], side: Side, path: string, history: His
   const given: Given = { lessons: [], notes: [], skipped: 0 };
   for (const id of ids) {
     const identity = identityOf(id);
-    const entry = (await history.find(id)).findLast((one) => !user || one.user === user.name);
+    const entry = (await history.find(id)).findLast((one) => isFor(one, user?.name));
     if (identity === undefined || (!entry && user) || !(entry || (await recall(path, identity))))
       throw new InputError(`--id ${printable(id)}: no such message is in the history; spamml history lists them`);
     given.lessons.push(

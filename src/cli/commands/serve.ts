@@ -6,6 +6,7 @@ import { installModel } from "../../memory/learn";
 import type { Decision } from "../../model/model";
 import { checkModelTarget, readModelFile, STARTER } from "../../model/store";
 import { checkedToken } from "../../serve/http/access";
+import type { Reviewed } from "../../serve/http/review";
 import { routesOf } from "../../serve/http/routes";
 import { serveHttp } from "../../serve/http/server";
 import { Judge } from "../../serve/judge";
@@ -29,6 +30,7 @@ interface Flags extends ModelFlags, Partial<Decision>, SocketAccess, Partial<Rec
   level?: boolean;
   filterAuthenticated?: boolean;
   fromStarter?: boolean;
+  remember?: boolean;
   quiet?: boolean;
   idleTimeout?: number;
   maxConnections?: number;
@@ -64,16 +66,22 @@ function checkFlags(flags: Flags, addresses: Addresses): void {
 }
 
 /** Mail must never be sorted by the starter unless that was asked for. */
-async function modelToServe(flags: Flags, takesCorrections: boolean): Promise<string> {
+async function modelToServe(flags: Flags, changes: boolean): Promise<string> {
   const wouldUseStarter = !flags.spamd && !flags.milter && chosenModel(flags) === undefined;
   const path = modelPath(flags);
-  if (wouldUseStarter && !takesCorrections && !flags.fromStarter) return STARTER;
+  if (wouldUseStarter && !changes && !flags.fromStarter) return STARTER;
   if ((wouldUseStarter || flags.fromStarter) && path !== STARTER && !existsSync(path)) {
     const { notices } = await installModel(path, readModelFile(STARTER));
     for (const notice of [`Made ${path} from the starter model.`, ...notices]) notify(notice);
   }
   return path;
 }
+
+const reviewedBy = (judge: Judge, model: string, history: History): Reviewed => ({
+  history,
+  listOwner: ({ user }) => (judge.hasUsers && judge.placeOf(user)) || model,
+  correct: (mail, isSpam) => judge.learnListed(mail, isSpam).then(() => `Learned as ${isSpam ? "spam" : "normal"}.`),
+});
 
 export async function run(_paths: string[], flags: Flags): Promise<undefined> {
   let judge: Judge | undefined;
@@ -88,15 +96,18 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
     socketGroup,
     reject,
   } = flags;
+  const remembers = flags.remember === true;
   const token = addresses.http && checkedToken(process.env.SPAMML_TOKEN);
-  const name = await modelToServe(flags, token !== undefined);
+  const name = await modelToServe(flags, token !== undefined || remembers);
   const metrics = addresses.http && createMetrics(Object.keys(addresses) as Protocol[]);
   const monitor = new Monitor(new Log(process.stderr), flags.quiet === true, metrics);
   const users = flags.users === undefined ? undefined : new Users(flags.users, (notice) => monitor.notice(notice));
   // Only the first load may write its caveats as the commands do, waiting for whoever reads them.
   const load: typeof openModel = (path) => (judge ? readModelFile(path) : openModel(path));
-  judge = new Judge({ name, load, asked: { threshold: flags.threshold, unsure: flags.unsure }, monitor, users });
-  if (token !== undefined || (allowTell && !users)) checkModelTarget(name);
+  const history = new History(name, (notice) => monitor.notice(notice));
+  const asked = { threshold: flags.threshold, unsure: flags.unsure };
+  judge = new Judge({ name, load, asked, monitor, users, history, remembers });
+  if (token !== undefined || remembers || (allowTell && !users)) checkModelTarget(name);
   const shared = { judge, monitor, idleMs: 1000 * idleTimeout, connections: maxConnections, socketMode, socketGroup };
   const stopped = new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, resolve);
@@ -107,16 +118,13 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
     if (spamd) servers.push(await serveSpamd(spamd, { ...shared, allowTell, level }));
     if (milter) servers.push(await serveMilter(milter, { ...shared, level, reject, filterAuthenticated }));
     if (http && metrics) {
-      const correct = (): Promise<string> =>
-        Promise.reject(new InputError("this server has no memory of the mail; paste it on the first page"));
-      const reviewed = { history: new History(name, (notice) => monitor.notice(notice)), correct };
-      const routes = routesOf({ judge, metrics, token, reviewed });
+      const routes = routesOf({ judge, metrics, token, reviewed: reviewedBy(judge, name, history) });
       servers.push(await serveHttp(http, { ...shared, allowHost, routes }));
     }
     for (const { description } of servers) monitor.notice(`Listening on ${description}`);
     await stopped;
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
-    judge.close();
+    await judge.close();
   }
 }

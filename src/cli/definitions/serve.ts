@@ -32,7 +32,7 @@ export const SERVE: Definition = {
       option("--milter [[host:]port|path]", "for Postfix, Sendmail and Stalwart (default: 11332)"),
       option("--spamd [[host:]port|path]", "SpamAssassin's protocol (default: 783)"),
       option("--allow-tell", "let spamd's clients send corrections"),
-      option("--users <folder>", "keep each user's corrections there (default: all share the model's)"),
+      option("--users <folder>", "keep each user's corrections and senders there (default: all share the model's)"),
       option("--reject <points>", "the milter refuses mail from here up; spam begins at 5 (default: never)", anyNumber),
       levelOption(),
       option("--filter-authenticated", "the milter judges senders who logged in, too"),
@@ -40,6 +40,7 @@ export const SERVE: Definition = {
     addGroup(
       command,
       "Running:",
+      option("--remember", "keep each verdict for history, and refresh the model from the mail as it comes"),
       option("--from-starter", "if the model does not exist, make it from the starter"),
       option("--quiet", "log no line for each message"),
       option("--socket-mode <mode>", "of a socket's file (default: 660 with a group, else by the umask)", fileMode),

@@ -1,9 +1,13 @@
 import { InputError, TryLaterError } from "../../errors";
+import { addressIn } from "../../features/signs/facts";
 import type { Entry } from "../../history/entry";
 import { after, listed, type Standing, standingsIn } from "../../history/review";
 import { VERDICTS } from "../../history/search";
 import type { History } from "../../history/store";
 import { DAY_MS, weeksOf } from "../../history/tally";
+import { editList } from "../../memory/lists";
+import { readLists } from "../../senders/list-file";
+import { entryFor, type Lists, senderNamed } from "../../senders/lists";
 import { buildPage } from "../../web/page";
 import type { ListedMail, Review, ReviewData } from "../../web/review";
 import { checkCorrector } from "./access";
@@ -12,6 +16,8 @@ import { type Call, get, HttpError, html, json, oneOf, post, type Routes, tryLat
 /** A model whose verdicts are shown, and the way to put one right. */
 export interface Reviewed {
   history: History;
+  /** What the list of senders for this mail lies beside. */
+  listOwner(mail: Entry): string;
   /** Is given the mail's last verdict, and adds the correction to the history. Says what was done, in a sentence. */
   correct(mail: Entry, isSpam: boolean): Promise<string>;
 }
@@ -26,6 +32,15 @@ function noticeOf(all: Reviewed[]): string | undefined {
     ? undefined
     : "Nothing has been remembered yet. A server keeps a history if it is started with --remember.";
 }
+
+/** The address that the rules on senders go by. */
+function senderOf({ from }: Entry): string | undefined {
+  const found = addressIn(from);
+  return found && senderNamed(`${found.local}@${found.host}`);
+}
+
+const entryIn = (lists: Lists | undefined, sender: string | undefined): ReturnType<typeof entryFor> =>
+  lists && sender ? entryFor(lists, sender) : undefined;
 
 async function review(all: Reviewed[], { query }: Call): Promise<Review> {
   const since = Math.max(0, Date.now() - wholeNumber(query, "days", 7, 36_500) * DAY_MS);
@@ -44,9 +59,15 @@ async function review(all: Reviewed[], { query }: Call): Promise<Review> {
     }),
   );
   const mails = listed(standings.flat(), listing);
+  const lists = new Map<string, Lists | undefined>();
+  const withSender = (mail: ListedMail): ListedMail => {
+    const [sender, owner] = [senderOf(mail), all[mail.model].listOwner(mail)];
+    if (!lists.has(owner)) lists.set(owner, readLists(owner));
+    return { ...mail, sender, listed: entryIn(lists.get(owner), sender)?.action };
+  };
   const weeks = (await Promise.all(all.map(({ history }) => history.weeks()))).flat();
   return {
-    mails: mails.slice(offset, offset + limit),
+    mails: mails.slice(offset, offset + limit).map(withSender),
     total: mails.length,
     weeks: weeksOf(weeks.map((counts) => [counts.week, counts])),
     notice: noticeOf(all),
@@ -69,6 +90,24 @@ async function correct(all: Reviewed[], call: Call): Promise<object> {
   return { done: await reviewed.correct(mail, kind === "spam") };
 }
 
+async function listSender(all: Reviewed[], call: Call): Promise<object> {
+  const action = oneOf(call.query, "as", ["allow", "block", "unlisted"]);
+  if (!action)
+    throw new HttpError(400, "it is not said what the sender is to be; add as=allow, as=block or as=unlisted");
+  const [reviewed, mail] = await mailIn(all, call);
+  const [name, owner] = [senderOf(mail), reviewed.listOwner(mail)];
+  if (!name) throw new InputError("it has no sender's address that could be listed");
+  await (action === "unlisted" ? editList(owner, [], [name]) : editList(owner, [{ action, name }]));
+  const entry = entryIn(readLists(owner), name);
+  const done =
+    action !== "unlisted"
+      ? `Further mail from ${name} is ${action}ed. This mail stays as it is.`
+      : entry
+        ? `All of ${entry.name} is ${entry.action}ed; spamml senders --remove ends that.`
+        : `${name} is on no list now.`;
+  return { done, listed: entry?.action };
+}
+
 /** The page holds nothing private. All that it shows comes from routes that want the token. */
 export function reviewRoutes(all: Reviewed[], token: string, classifies: boolean): Routes {
   const page = html(buildPage("review", { classifies, moves: !classifies } satisfies ReviewData));
@@ -82,5 +121,10 @@ export function reviewRoutes(all: Reviewed[], token: string, classifies: boolean
       throw error instanceof InputError ? new HttpError(409, error.message) : error;
     }
   };
-  return { "/review": get(() => page), "/history": get(owners(review)), "/history/correct": post(owners(correct)) };
+  return {
+    "/review": get(() => page),
+    "/history": get(owners(review)),
+    "/history/correct": post(owners(correct)),
+    "/history/sender": post(owners(listSender)),
+  };
 }

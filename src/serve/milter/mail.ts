@@ -9,6 +9,7 @@ import { Body } from "../body";
 const MAX_FORGED = 1000;
 /** Of a mail that is too large, this much is kept for the log. */
 const OPENING_BYTES = 65_536;
+const MAX_RECIPIENTS = 50;
 const LINE_END = Buffer.from("\r\n");
 
 const squeezed = (text: string): string => text.replace(/[ \t\r\n]+/g, "");
@@ -33,13 +34,25 @@ export class IncomingMail {
   /** The mail server has the whole mail by then, and sends it without a pause. */
   hasContent = false;
   private readonly body = new Body();
-  private readonly recipients = new Set<string | undefined>();
+  private readonly recipients = new Set<string>();
+  private headStart = 0;
   private bodyStart: number | undefined;
   private opening: Buffer | undefined;
   private failure: Error | undefined;
 
-  get soleRecipient(): string | undefined {
-    return this.recipients.size === 1 ? [...this.recipients][0] : undefined;
+  /** `login` is the user who sent it, if one did. Of a mail that is not to be judged, only the headers are kept. */
+  constructor(
+    readonly login?: string,
+    readonly isJudged = true,
+  ) {}
+
+  /** As they were given. */
+  get addresses(): string[] {
+    return [...this.recipients];
+  }
+
+  get users(): string[] {
+    return [...new Set(this.addresses.flatMap((address) => userName(address) ?? []))];
   }
 
   get isTooLarge(): boolean {
@@ -48,7 +61,14 @@ export class IncomingMail {
 
   addRecipient(path: string): void {
     const address = Buffer.from(path, "latin1").toString().trim().replace(/^<|>$/g, "");
-    if (this.recipients.size < 2) this.recipients.add(userName(address));
+    if (this.recipients.size < MAX_RECIPIENTS) this.recipients.add(address);
+  }
+
+  /** Delivery will add this header. The rules on senders need it now, to tell a bounce or forwarded mail. */
+  addSender(path: string): void {
+    if (!/^\s*(?:<\s*>|<?srs[01][=+-][!-~]{1,500})\s*$/i.test(path)) return;
+    this.add(Buffer.from(`Return-Path: ${path.trim()}\r\n`, "latin1"));
+    this.headStart = this.body.size;
   }
 
   addHeader(given: string, value: string): void {
@@ -70,7 +90,7 @@ export class IncomingMail {
       this.add(LINE_END);
       this.bodyStart = this.body.size;
     }
-    this.add(piece);
+    if (this.isJudged) this.add(piece);
   }
 
   /**
@@ -82,7 +102,8 @@ export class IncomingMail {
     if (this.opening) return this.opening;
     const whole = this.body.bytes();
     const body = whole.subarray(this.bodyStart);
-    return mayRepeatHeaders && repeats(whole.subarray(0, this.bodyStart), body) ? withoutVerdict(body) : whole;
+    if (!mayRepeatHeaders || !repeats(whole.subarray(this.headStart, this.bodyStart), body)) return whole;
+    return Buffer.concat([whole.subarray(0, this.headStart), withoutVerdict(body)]);
   }
 
   release(): void {

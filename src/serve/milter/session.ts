@@ -1,11 +1,12 @@
 import { statusFields } from "../../delivery/status";
+import { userName } from "../../memory/users";
 import type { Job, Judge } from "../judge";
 import type { Monitor } from "../monitor";
 import { IncomingMail } from "./mail";
 import { type Packet, ProtocolError, packet, stringsOf } from "./packets";
 
 export interface MilterPolicy {
-  judge: Pick<Judge, "mailStatus" | "skip" | "ownerOf">;
+  judge: Pick<Judge, "mailStatus" | "skip" | "ownerOf" | "learnsSent" | "learnSent">;
   monitor: Pick<Monitor, "fault">;
   level: boolean;
   /** Mail is refused at this many points. */
@@ -44,6 +45,8 @@ const WANTED_STEPS = Object.values(Step).reduce((all, bit) => all | bit);
 /** To add headers, and to change them. */
 const ACTIONS = 0x01 | 0x10;
 const [OLDEST_VERSION, VERSION] = [2, 6];
+/** Of a mail's recipients, so many are asked whether it answers them. */
+const MAX_SHARERS = 10;
 const MAX_MACRO_STRINGS = 200;
 
 const CONTINUE = packet("c");
@@ -65,7 +68,7 @@ export class Session {
   private steps = 0;
   private mail: IncomingMail | undefined;
   /** From the macros that come just before each sender. */
-  private isAuthenticated = false;
+  private login: string | undefined;
   /** Once a mail server has given another name, a body that repeats the headers is its sender's doing, and is read. */
   private mayBeStalwart = true;
 
@@ -89,7 +92,7 @@ export class Session {
         this.noteMacros(data.toString("latin1", 0, 1), data.subarray(1));
         return [];
       case Command.sender:
-        return [this.begin()];
+        return [this.begin(stringsOf(data, 1)[0])];
       case Command.recipient:
         this.current().addRecipient(stringsOf(data, 1)[0]);
         return [CONTINUE];
@@ -125,11 +128,12 @@ export class Session {
   reset(): void {
     this.mail?.release();
     this.mail = undefined;
-    this.isAuthenticated = false;
+    this.login = undefined;
   }
 
   private noteMacros(command: string, macros: Buffer): void {
-    if (command === Command.sender) this.isAuthenticated = Boolean(macro(macros, "auth_authen"));
+    if (command === Command.sender)
+      this.login = userName(Buffer.from(macro(macros, "auth_authen") ?? "", "latin1").toString());
     if (command === Command.connect) this.mayBeStalwart = /stalwart/i.test(macro(macros, "daemon_name") ?? "Stalwart");
   }
 
@@ -146,15 +150,13 @@ export class Session {
     return packet(Reply.negotiate, this.version, ACTIONS, this.steps);
   }
 
-  private get isExempt(): boolean {
-    return this.isAuthenticated && !this.policy.filterAuthenticated;
-  }
-
-  private begin(): Buffer {
-    const { isExempt } = this;
+  private begin(sender: string): Buffer {
+    const { login } = this;
+    const isJudged = login === undefined || this.policy.filterAuthenticated;
     this.reset();
-    if (isExempt) return ACCEPT;
-    this.current();
+    if (!isJudged && !this.policy.judge.learnsSent) return ACCEPT;
+    this.mail = new IncomingMail(login, isJudged);
+    this.mail.addSender(sender);
     return CONTINUE;
   }
 
@@ -166,10 +168,17 @@ export class Session {
   private async finish(mail: IncomingMail): Promise<Buffer[]> {
     const { judge, monitor, reject, level } = this.policy;
     try {
-      const user = mail.soleRecipient && judge.ownerOf(mail.soleRecipient);
-      const job: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), format: "mail", user, reject };
+      const { login, users } = mail;
+      const sent: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), format: "mail", user: login };
+      if (!mail.isJudged) return await judge.learnSent(sent, mail.addresses).then(() => [ACCEPT]);
+      const whose =
+        users.length === 1
+          ? { user: judge.ownerOf(users[0]) }
+          : { user: undefined, sharers: users.slice(0, MAX_SHARERS) };
+      const job: Job = { ...sent, ...whose, reject };
       const status = mail.isTooLarge ? judge.skip(job) : await judge.mailStatus("classify", job);
       if (status.isRejected) return [REFUSE];
+      if (login !== undefined && !status.isSpam && judge.learnsSent) await judge.learnSent(sent, mail.addresses);
       // An empty value removes a header. Mail servers differ on whether that renumbers the later ones, so those go first.
       const removals = mail.forged.map(([name, index]) => packet(Reply.changeHeader, index, name, ""));
       const fields = statusFields(status, { level });
@@ -180,7 +189,7 @@ export class Session {
       return [...removals, ...additions, CONTINUE];
     } catch (error) {
       monitor.fault("milter", error);
-      return [TRY_LATER];
+      return [mail.isJudged ? TRY_LATER : ACCEPT];
     } finally {
       this.reset();
     }

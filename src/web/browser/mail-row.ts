@@ -8,6 +8,7 @@ import { kindRows, reasonRows } from "./reasons";
 /** Each gives a sentence on what was done, or fails with the reason. */
 export interface Deeds {
   correct(mail: ListedMail, kind: "spam" | "normal"): Promise<string>;
+  list(mail: ListedMail, as: "allow" | "block" | "unlisted"): Promise<string>;
 }
 
 const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
@@ -73,12 +74,12 @@ export function mailRow(mail: ListedMail, deeds: Deeds, at: number): HTMLElement
   };
   let isBusy = false;
 
-  function button(text: string, isDone: () => boolean, act: () => Promise<string>): HTMLElement {
-    const made = element("button", "", text);
+  function button(text: () => string, isDone: () => boolean, act: () => Promise<string>): HTMLElement {
+    const made = element("button", "");
     made.setAttribute("aria-describedby", title.id);
-    updates.push(() => made.setAttribute("aria-disabled", String(isDone())));
-    made.addEventListener("click", async () => {
-      if (isBusy || isDone()) return;
+    updates.push(() => Object.assign(made, { textContent: text(), ariaDisabled: String(isDone()) }));
+    made.addEventListener("click", async ({ detail: clicks }) => {
+      if (isBusy || isDone() || clicks > 1) return;
       isBusy = true;
       outcome.textContent = "One moment…";
       outcome.textContent = await act().then(
@@ -93,12 +94,22 @@ export function mailRow(mail: ListedMail, deeds: Deeds, at: number): HTMLElement
 
   const correction = (text: string, kind: "spam" | "normal"): HTMLElement =>
     button(
-      text,
+      () => text,
       () => mail.learned === kind,
       () => deeds.correct(mail, kind),
     );
   const buttons = [correction("This is spam", "spam"), correction("This is not spam", "normal")];
   if (mail.label === "spam") buttons.reverse();
+  const listing = (as: "allow" | "block", text: string, undoing: string): HTMLElement =>
+    button(
+      () => (mail.listed === as ? undoing : text),
+      () => false,
+      () => deeds.list(mail, mail.listed === as ? "unlisted" : as),
+    );
+  // The address of a forgery is its victim's.
+  const isForged = mail.why?.rule === "forged" || mail.why?.rule === "doubted-friend";
+  if (mail.sender && !isForged)
+    buttons.push(listing("allow", "Allow sender", "Stop allowing"), listing("block", "Block sender", "Stop blocking"));
   update();
   return element(
     "li",

@@ -51,6 +51,14 @@ const deeds: Deeds = {
     );
     return done;
   },
+  async list(mail, as) {
+    const { done, listed } = await ask<Pick<ListedMail, "listed"> & { done: string }>("POST", "history/sender", {
+      ...naming(mail),
+      as,
+    });
+    mail.listed = listed;
+    return done;
+  },
 };
 
 function show({ mails, total, weeks, notice }: Review): void {
