@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { fieldValue, readHeaderBlock } from "../../message/header-block";
 import { MAX_HEADER_BYTES } from "../../message/limits";
-import type { Fetching, Opened } from "../../sources/imap/session";
+import { type Fetching, fetchMails } from "../../sources/imap/fetch";
+import type { Opened } from "../../sources/imap/session";
 import type { Pass } from "./pass";
 
 // A mail gets a new UID whenever it is moved, so it is known by a key of three parts: a hash of what its sender wrote,
@@ -27,7 +28,7 @@ export async function fetchKeys(
   onWithheld: Fetching["onWithheld"],
 ): Promise<[uid: number, key: string][]> {
   const query = { headers: [...SENDERS_FIELDS, ...SERVERS_FIELDS], internalDate: true, size: true };
-  const mails = await session.fetch(folder, uids, { query, needed: "internalDate", onWithheld });
+  const mails = await fetchMails(session, folder, uids, { query, needed: "internalDate", onWithheld });
   const moving = new Set(state.moving?.mails.map(({ key }) => key));
   return mails.map(({ uid, headers, internalDate = 0, size }) => {
     const { fields } = readHeaderBlock((headers || Buffer.alloc(0)).subarray(0, MAX_HEADER_BYTES / 2));

@@ -1,6 +1,7 @@
 // The library reports some refusals as success, and a line can drop at any point. So a move counts, and an original is
 // removed, only once the server has named the copy's UID or the copy has been found.
 import { RefusedError } from "../../sources/imap/failure";
+import { fetchMails } from "../../sources/imap/fetch";
 import { uidSet } from "../../sources/imap/session";
 import { examine, postponer } from "./examine";
 import { fetchKeys } from "./keys";
@@ -26,7 +27,7 @@ async function newcomers(pass: Pass, folder: Folder, floor: number): Promise<Map
 }
 
 async function bytesOf({ session }: Pass, folder: Folder, uid: number): Promise<Buffer | undefined> {
-  return (await session.fetch(folder, [uid], { query: { source: true }, needed: "source" }))[0]?.source;
+  return (await fetchMails(session, folder, [uid], { query: { source: true }, needed: "source" }))[0]?.source;
 }
 
 /** Which of these mails the folder holds now. */

@@ -1,15 +1,17 @@
 import { RefusedError } from "../../sources/imap/failure";
+import { fetchMails, inGroups, UIDS_A_COMMAND } from "../../sources/imap/fetch";
 import { INBOX } from "../../sources/imap/folders";
 import { type Mark, marksOf } from "../../sources/imap/marks";
-import { inGroups, UIDS_A_COMMAND } from "../../sources/imap/session";
 import type { Charted } from "./chart";
 import { postponer } from "./examine";
 import { fetchKeys } from "./keys";
 import type { Pass } from "./pass";
-import { type Folder, isDue, type Mail, uidsIn, whereabouts } from "./state";
+import { type Folder, isDue, type Mail, type Todo, uidsIn, whereabouts } from "./state";
 
 /** So many of a minor folder's newest mails are followed, and the flags of so many in the others. */
 const RECENT = 1000;
+
+const FIRST_TODO: Partial<Record<Folder["side"], Todo>> = { wanted: "passed", sent: "sent" };
 
 export interface Sighting {
   folder: Folder;
@@ -46,7 +48,7 @@ async function readMarks({ session }: Pass, folder: Folder, uids: number[], { ma
   const recent = uids.slice(-RECENT);
   const fetching = { query: { flags: true }, needed: "flags", onWithheld() {} } as const;
   for (const uid of uids.slice(0, -RECENT)) delete folder.mails.get(uid)?.marks;
-  for (const { uid, flags = new Set<string>() } of await session.fetch(folder, recent, fetching)) {
+  for (const { uid, flags = new Set<string>() } of await fetchMails(session, folder, recent, fetching)) {
     const mail = folder.mails.get(uid);
     if (!mail) continue;
     const marks = marksOf(flags);
@@ -69,10 +71,8 @@ async function lookInto(pass: Pass, { path, side, isSwept, isMinor }: Charted, f
   const mails = new Map<number, Mail>();
   for (const uid of uids) {
     // A server that shows only a folder's newest mails uncovers old ones, under old UIDs, as others leave.
-    const isNew = uid >= (before?.next ?? 0);
-    const todo =
-      side === "sent" ? side : side !== "wanted" ? undefined : isNew && isSwept && before?.isSwept ? "judge" : "passed";
-    const mail = before?.mails.get(uid) ?? { key: "", todo };
+    const isNew = isSwept && before?.isSwept && uid >= before.next;
+    const mail = before?.mails.get(uid) ?? { key: "", todo: isNew ? "judge" : FIRST_TODO[side] };
     if (mail.todo === "passed" && unread.has(uid)) mail.todo = "judge";
     if (isMinor) mail.marks = undefined;
     mails.set(uid, mail);

@@ -1,7 +1,8 @@
 import { MAX_MESSAGE_BYTES } from "../../message/limits";
 import { type Entry, skipped } from "../entry";
 import { oversized } from "../lines";
-import { type Fetching, type Opened, type Session, UIDS_A_COMMAND } from "./session";
+import { type Fetching, fetchMails, UIDS_A_COMMAND } from "./fetch";
+import type { Opened, Session } from "./session";
 import { mailSource } from "./url";
 
 const BATCH_BYTES = 2 ** 22;
@@ -20,7 +21,11 @@ export async function listMails(
   uids: number[],
   onWithheld?: Fetching["onWithheld"],
 ): Promise<Listed[]> {
-  const mails = await session.fetch(folder, uids, { query: { size: true, flags: true }, needed: "size", onWithheld });
+  const mails = await fetchMails(session, folder, uids, {
+    query: { size: true, flags: true },
+    needed: "size",
+    onWithheld,
+  });
   return mails.map(({ uid, size = 0, flags = new Set() }) => ({ uid, size, flags }));
 }
 
@@ -47,7 +52,7 @@ export async function download(
   onWithheld?: Fetching["onWithheld"],
 ): Promise<Map<number, Entry>> {
   const wanted = batch.filter(({ size }) => size > 0 && size <= MAX_MESSAGE_BYTES).map(({ uid }) => uid);
-  const fetched = await session.fetch(folder, wanted, { query: { source: true }, needed: "source", onWithheld });
+  const fetched = await fetchMails(session, folder, wanted, { query: { source: true }, needed: "source", onWithheld });
   const bodies = new Map(fetched.map(({ uid, source }) => [uid, source]));
   const entries = new Map<number, Entry>();
   for (const { uid, size } of batch) {

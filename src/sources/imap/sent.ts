@@ -2,7 +2,8 @@ import type { Message } from "../../message/message";
 import type { AccountOptions } from "../entry";
 import { parseEntry } from "../messages";
 import { connector } from "./connect";
-import { type Fetching, inGroups, type Opened, type Session, UIDS_A_COMMAND } from "./session";
+import { type Fetching, fetchMails, inGroups, UIDS_A_COMMAND } from "./fetch";
+import type { Opened, Session } from "./session";
 import { type Account, folderUrl, mailSource } from "./url";
 
 /** Of a folder of sent mail, only so many of the newest are read. */
@@ -16,7 +17,7 @@ export async function readHeaders(
   onWithheld: Fetching["onWithheld"],
 ): Promise<Map<number, Message | undefined>> {
   const messages = new Map<number, Message | undefined>();
-  for (const { uid, headers } of await session.fetch(folder, uids, {
+  for (const { uid, headers } of await fetchMails(session, folder, uids, {
     query: { headers: true },
     needed: "headers",
     onWithheld,

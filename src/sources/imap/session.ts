@@ -1,33 +1,16 @@
-import type {
-  FetchMessageObject,
-  FetchQueryObject,
-  ImapFlow,
-  ImapFlowError,
-  MailboxObject,
-  SearchObject,
-} from "imapflow";
+import type { ImapFlow, ImapFlowError, MailboxObject, SearchObject } from "imapflow";
 import { InputError, TryLaterError } from "../../errors";
-import { BusyError, commandFailure, DroppedError, RefusedError } from "./failure";
+import { commandFailure } from "./failure";
 import { Folders } from "./folders";
 import type { Secret } from "./secret";
 import type { Account } from "./url";
 
-/** RFC 7162 asks that a command stay under 8 kB, and a UID has up to ten digits. */
-export const UIDS_A_COMMAND = 500;
-/** With more in a row, the fault may lie not in a few mails. */
-const MAX_WITHHELD = 20;
-/** With more in a row, the server is busy, and not just at a loss with some mails. */
-const MAX_PUT_OFF = 3;
 const LOGOUT_MS = 2000;
 
 /** A folder as it was when it was opened. Its UIDs mean something only while its validity stays. */
 export interface Opened {
   path: string;
   validity: string;
-}
-
-export function inGroups<T>(items: T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
 /** 1, 2, 3, 7 becomes "1:3,7". */
@@ -49,20 +32,10 @@ export interface Connection {
   takeRefusal(): ImapFlowError | undefined;
 }
 
-export interface Fetching {
-  query: FetchQueryObject;
-  /** A reply without it is only news of a mail's flags. */
-  needed: "size" | "source" | "internalDate" | "flags" | "headers";
-  /**
-   * Hears of each mail that was asked for and not sent, with the error if the server said to try again later. With it,
-   * many damaged mails end the fetch early rather than fail it.
-   */
-  onWithheld?(uid: number, later?: BusyError): void;
-}
-
 /** A login. Whatever fails on it becomes an error of one line, with no secret in it. */
 export class Session {
-  private hasEnded = false;
+  /** It was ended on purpose, and is not to be revived. */
+  hasEnded = false;
 
   constructor(
     readonly account: Account,
@@ -151,51 +124,6 @@ export class Session {
   /** The UIDs in the open folder, ascending. */
   search(query: SearchObject): Promise<number[]> {
     return this.run("search", (client) => client.search(query, { uid: true }));
-  }
-
-  /**
-   * In the order of `uids`, less the mails that have gone since or that the server cannot read. For one of those, a server
-   * may refuse the whole command or hang up, so the rest are asked for again. The library always fetches with PEEK.
-   */
-  async fetch(folder: Opened, uids: number[], { query, needed, onWithheld }: Fetching): Promise<FetchMessageObject[]> {
-    const found = new Map<number, FetchMessageObject>();
-    const ask = async (group: number[]): Promise<Error | undefined> => {
-      await this.reopen(folder);
-      try {
-        await this.run("send mail", async (client) => {
-          for await (const mail of client.fetch(uidSet(group), query, { uid: true }))
-            if (mail[needed] !== undefined) found.set(mail.uid, mail);
-          return true;
-        });
-      } catch (error) {
-        const mayBeOneMail =
-          error instanceof RefusedError || error instanceof DroppedError || (error instanceof BusyError && onWithheld);
-        if (!mayBeOneMail || this.hasEnded) throw error;
-        if (error instanceof DroppedError) this.client.close();
-        await this.revive();
-        return error;
-      }
-    };
-    const groups = inGroups(uids, UIDS_A_COMMAND);
-    for (let group = groups.shift(), inARow = 0; group; group = groups.shift()) {
-      let failure = await ask(group);
-      // Once may be chance.
-      if (failure && group.length === 1 && !found.has(group[0])) failure = await ask(group);
-      const missing = group.filter((uid) => !found.has(uid));
-      if (missing.length < group.length) inARow = 0;
-      if (failure && group.length > 1) {
-        // The first is the likeliest to be at fault.
-        const [first, ...rest] = missing;
-        if (first) groups.unshift([first], ...(rest.length > 0 ? inGroups(rest, Math.ceil(rest.length / 2)) : []));
-        continue;
-      }
-      const later = failure instanceof BusyError ? failure : undefined;
-      for (const uid of missing) onWithheld?.(uid, later);
-      if (!failure || missing.length === 0 || ++inARow < (later ? MAX_PUT_OFF : MAX_WITHHELD)) continue;
-      if (onWithheld && !later) break;
-      throw failure;
-    }
-    return uids.flatMap((uid) => found.get(uid) ?? []);
   }
 
   /** Makes a folder of the user's own. A "/" in `name` separates its levels. */
