@@ -10,13 +10,14 @@ import { type Lesson, lessonMaker } from "./lesson";
 /** The other rules say nothing of the words: a forgery has those of wanted mail. */
 const TEACHING: Verdict["rule"][] = [undefined, "regular", "reply", "correspondent"];
 
-/** What the memory keeps of a verdict. One that is not to be learned from gets a score that is never clear. */
-export function judgedLesson(
-  { model, extractor }: Classifier,
-  message: Message,
-  { label, score, rule }: Verdict,
-): Lesson {
-  const teaches = label !== "unsure" && TEACHING.includes(rule);
+/**
+ * What the memory keeps of a verdict. One that is not to be learned from gets a score that is never clear. The memory is
+ * everyone's, so it gets the shared model's verdict, and learns nothing where a user's differs.
+ */
+export function judgedLesson(classifier: Classifier, message: Message, given: Verdict): Lesson {
+  const { model, extractor, shared } = classifier;
+  const { label, score, rule } = shared === classifier ? given : shared.classify(message);
+  const teaches = label !== "unsure" && label === given.label && TEACHING.includes(rule);
   return lessonMaker(model.settings, extractor)(message, label === "spam", "judged", teaches ? score : 0);
 }
 

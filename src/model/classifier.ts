@@ -53,6 +53,12 @@ export class Classifier {
     return new Classifier(this.model, this.decision, [...this.layers, layer], this.tools);
   }
 
+  /** Without the layers that were put on top. */
+  get shared(): Classifier {
+    const isOwn = this.layers.every((layer) => layer === this.model.layer);
+    return isOwn ? this : new Classifier(this.model, this.decision, undefined, this.tools);
+  }
+
   withDecision(decision: Decision): Classifier {
     return new Classifier(this.model, decision, this.layers, this.tools);
   }

@@ -1,6 +1,6 @@
 import type { Note } from "../history/entry";
 import { noteOf } from "../history/note";
-import { judgedLesson } from "../memory/judged";
+import { judgedForRecord } from "../memory/judged";
 import { correctionById, learn } from "../memory/learn";
 import { type Lesson, lessonMaker, sentLesson } from "../memory/lesson";
 import { Rememberer } from "../memory/remember";
@@ -69,14 +69,6 @@ export class ServeTasks {
     return layers.reduce((below, layer) => below.withLayer({ ...layer, buckets: { ...layer.buckets } }), this.#adopted);
   }
 
-  /** The memory is shared, so it gets the shared model's verdict, and learns nothing where a user's differs. */
-  #kept(message: Message, verdict: Explained, { layers }: Asking): Done<unknown>["kept"] {
-    const shared = this.#classifier();
-    const own = layers.length > 0 ? shared.classify(message) : verdict;
-    const lesson = judgedLesson(shared, message, own.label === verdict.label ? own : { ...own, label: "unsure" });
-    return { note: noteOf(message, verdict), lesson };
-  }
-
   adopt(model: Model, decision: Decision): void {
     this.#adopted = new Classifier(model, decision);
   }
@@ -95,8 +87,10 @@ export class ServeTasks {
 
   explain(sent: Sent, asking: Asking): Promise<Done<Explained>> {
     return withMessage(sent, (message) => {
-      const result = explain(this.#classifier(asking.layers), message);
-      return { result, kept: asking.keeps ? this.#kept(message, result, asking) : undefined };
+      const classifier = this.#classifier(asking.layers);
+      if (!asking.keeps) return { result: explain(classifier, message) };
+      const { verdict: result, ...kept } = judgedForRecord(classifier, message);
+      return { result, kept };
     });
   }
 
