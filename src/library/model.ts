@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { followLinks } from "../atomic-file";
 import { InputError } from "../errors";
@@ -71,6 +72,8 @@ class Learner {
   private unsaved: Lesson[] = [];
   /** The file's corrections had no memory, and are now among the parts. */
   private isFixed = false;
+  private readonly isFromStarter: boolean;
+  private readonly loadedAt = Date.now();
 
   /** `home` is the file that the model came from, beside which its memory lies. */
   constructor(
@@ -79,6 +82,7 @@ class Learner {
   ) {
     this.ground = model;
     this.classifier = new Classifier(model);
+    this.isFromStarter = model.origin === "starter";
   }
 
   inTurn(job: () => Promise<void>): Promise<void> {
@@ -108,7 +112,10 @@ class Learner {
     checkInstallable(path);
     const target = resolve(followLinks(path));
     const standing = await this.lessons();
-    const isHome = target === this.home;
+    // A program may begin with the starter because its file is not there yet. One that has come since is not its to replace.
+    const hasAppeared =
+      this.home === undefined && this.isFromStarter && modelExists(path) && statSync(path).mtimeMs > this.loadedAt;
+    const isHome = target === this.home || hasAppeared;
     // At home, the command may have taken back some of the loaded corrections in the meantime, or trained anew.
     const news = isHome ? this.unsaved : [...this.unsaved, ...[...standing.values()].filter(isCorrection)];
     if (news.length > 0) await recordLessons(target, news);

@@ -4,6 +4,7 @@ import { errorText } from "../errors";
 import type { Model } from "../model/model";
 import { withinLimit } from "./choose";
 import { appendLessons, memoryPath, readMemory, rewriteMemory } from "./file";
+import { checkMemoryIsThere } from "./learn";
 import type { Lesson } from "./lesson";
 import { withLock } from "./lock";
 
@@ -50,6 +51,8 @@ export class Rememberer {
       try {
         const target = followLinks(this.path);
         const limit = limitOf(this.model());
+        // A new file would hide that the old one is missing.
+        checkMemoryIsThere(target, this.model());
         const add = (): void => {
           if (appendLessons(target, lessons) > MEMORY.slack * limit) trimMemory(target, limit);
         };

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fitBayes } from "../../src/optimize/bayes";
 import { calibrate } from "../../src/optimize/calibration";
+import { solveDual } from "../../src/optimize/dual";
 import { searchLine } from "../../src/optimize/line-search";
 import { LinearObjective, solveSmooth } from "../../src/optimize/objective";
 import { solveSparse } from "../../src/optimize/owlqn";
@@ -45,6 +46,31 @@ function problemOf(name) {
 
 const distance = ({ weights, intercept }, expected) =>
   Math.max(...[...weights, intercept].map((value, at) => Math.abs(value - expected[at])));
+
+describe("dual coordinate descent", () => {
+  const solve = (problem, start?) => solveDual(problem, { iterations: 100_000, tolerance: 1e-12, seed: 1 }, start);
+
+  test("reaches scikit-learn's optimum, from nothing or from any earlier weights", async () => {
+    const problem = problemOf("logistic l2 2");
+    const cold = await solve(problem);
+    const misleading = { weights: cold.weights.map((weight) => -50 * weight), intercept: 9 };
+    for (const found of [cold, await solve(problem, cold), await solve(problem, misleading)])
+      expect([found.outcome, distance(found, optima["logistic l2 2"]) < 1e-4]).toEqual(["converged", true]);
+  });
+
+  test("agrees with L-BFGS where rows have weights, some of them 0", async () => {
+    const problem = { ...problemOf("logistic l2 0.05"), rowWeights: Float64Array.from(rows, (_, at) => (at % 4) / 2) };
+    const { weights, intercept } = await solveSmooth(problem, TIGHT);
+    expect(distance(await solve(problem), [...weights, intercept])).toBeLessThan(1e-3);
+  });
+
+  test("says when it was stopped", async () => {
+    expect(await solveDual(problemOf("logistic l2 2"), { iterations: 1, tolerance: 1e-9, seed: 1 })).toMatchObject({
+      outcome: "stopped",
+      iterations: 1,
+    });
+  });
+});
 
 test.each(["logistic l2 2", "svm l2 2"])("the gradient of %s equals finite differences", async (name) => {
   const objective = new LinearObjective(problemOf(name), "columns");

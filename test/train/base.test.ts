@@ -1,5 +1,8 @@
 import { readFileSync, rmSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { asBase } from "../../src/model/model";
+import { readModelFile } from "../../src/model/store";
+import { onBase, standingOf } from "../../src/train/base";
 import { lines, NORMAL_MAIL, ROOT, SPAM_MAIL, sample, texts, trainedWorkspace, workspace } from "../helpers";
 
 const labels = (space, list, flags = "") =>
@@ -121,6 +124,32 @@ describe("on a base", () => {
     space.ok("train normal.txt spam.txt -m backwards.json");
     space.ok("train few-spam few-normal --base backwards.json -m on-backwards.json");
     expect(space.json("inspect -m on-backwards.json")[0].base.weight).toBeLessThan(0.05);
+  });
+
+  test("a base's say falls as one's own messages grow: to half at 200 of a class", () => {
+    const weightWith = (count) => {
+      space.write({ "own-spam": lines(texts("spam", count, 9)), "own-normal": lines(texts("normal", count, 9)) });
+      space.ok("train own-spam own-normal --base spamml.model.json -m grown.json");
+      return space.json("inspect -m grown.json")[0].base.weight;
+    };
+    expect([weightWith(50), weightWith(200)]).toEqual([expect.closeTo(0.8, 1), expect.closeTo(0.5, 1)]);
+  });
+
+  test("a base that finds the normal messages spam-like is shifted down, by its weight times their high end", () => {
+    expect(standingOf({ spam: Float64Array.of(9, 9), normal: Float64Array.of(-9, -7) }).shift).toBe(0);
+    expect(standingOf({ spam: Float64Array.of(9, 9), normal: Float64Array.of(-2, 3) }).shift).toBe(3);
+    const model = readModelFile(space.path("spamml.model.json"));
+    const own = { ...model.parts[0].fitted, intercept: 0, confidence: 0.5 };
+    const { parts, baseWeight } = onBase(own, asBase(model), { weight: 1, shift: 3 });
+    expect(parts[0].fitted.intercept * own.confidence).toBeCloseTo(-3 * baseWeight, 9);
+  });
+
+  test("spam alone counts half as much as it would as a correction", () => {
+    const scoreBy = (model) => space.scores(`predict -m ${model}`, `${MISSED} now`)[0];
+    space.ok("train --spam missed --base spamml.model.json -m half.json");
+    space.ok("learn --spam missed --base spamml.model.json -m whole.json");
+    const before = scoreBy("spamml.model.json");
+    expect((scoreBy("half.json") - before) / (scoreBy("whole.json") - before)).toBeCloseTo(0.5, 6);
   });
 
   test("spam alone will do, and stays when corrections come and go", () => {

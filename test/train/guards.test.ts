@@ -47,6 +47,17 @@ test("another filter's mark is named, and decides nothing", () => {
   expect(passed.filter((score) => score > 0).length).toBeGreaterThan(100);
 });
 
+test("another filter's tag in the subject decides nothing either, though it is among the words", () => {
+  const box = (kind, seed, tag) => mbox(long(kind, 120, seed).map((text) => mail(text, `${tag} note`)));
+  const space = workspace({ spam: box("spam", 1, "Quarantined"), normal: box("normal", 1, "") });
+  expect(space.ok("train spam normal").err).toMatch(/The header subject gives the label away/);
+  const [{ explanation }] = space.json("predict --explain", mail("agenda notes review", "Quarantined note"));
+  expect(
+    explanation.reasons.filter(({ feature, contribution }) => /quarantin/.test(feature) && contribution > 0.2),
+  ).toEqual([]);
+  expect(space.scores("predict", box("spam", 7, "")).filter((score) => score > 0).length).toBeGreaterThan(100);
+});
+
 test("with few normal messages and much spam, normal mail is not lost, and the owner is told", () => {
   const [spam, normal] = BUNDLED.map((file) => readFileSync(file, "utf8").split("\n").filter(Boolean));
   const every = (list, step, rest) => lines(list.filter((_, at) => at % step === rest));
