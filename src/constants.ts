@@ -57,8 +57,8 @@ export const SCORING = {
   /** How far past the threshold a rule puts a message that it is sure of. */
   sureMargin: 4,
   /** What a score gains for failing the checks in a friend's name, and loses for passing them in a regular sender's. */
-  doubtOfFriend: 4,
-  trustInRegular: 4,
+  doubtOfFriend: 2,
+  trustInRegular: 2,
 };
 
 export type Scoring = typeof SCORING;

@@ -26,9 +26,10 @@ function knownFrom(lessons: Lesson[]): Known | undefined {
 
 /**
  * What must hold at once, before any refit: each correction's verdict, a shift for its like, and what is new of senders.
+ * A correction that the weights have taken in needs no shift, so each refit leaves less to it.
  * It lies on top of the model and its layer, and is made anew each time, so forgetting gives exactly the earlier scores.
  */
-export function layerOn(model: Model, lessons: Lesson[], absorbed = 0): Layer | undefined {
+export function layerOn(model: Model, lessons: Lesson[]): Layer | undefined {
   const corrections = lessons.filter(isCorrection);
   const known = knownFrom(lessons);
   if (corrections.length === 0 && !known) return undefined;
@@ -40,9 +41,7 @@ export function layerOn(model: Model, lessons: Lesson[], absorbed = 0): Layer | 
   const hashing = hashingOf(model.settings);
   const { messages } = leadingFit(model.parts).columns;
   const readable =
-    messages.spam + messages.normal > 0
-      ? corrections.filter((lesson) => lesson.hashing === hashing && (lesson.time > absorbed || lesson.time === 0))
-      : [];
+    messages.spam + messages.normal > 0 ? corrections.filter((lesson) => lesson.hashing === hashing) : [];
   return {
     identities: { spam: identities(true), normal: identities(false) },
     known,
@@ -54,5 +53,5 @@ export function layerOn(model: Model, lessons: Lesson[], absorbed = 0): Layer | 
 export function withLayer(model: Model, lessons: Lesson[]): Model {
   const hashing = hashingOf(model.settings);
   const own = lessons.filter((lesson) => !isCorrection(lesson) || lesson.hashing === hashing);
-  return { ...model, layer: layerOn({ ...model, layer: undefined }, own, model.remembered?.absorbed) };
+  return { ...model, layer: layerOn({ ...model, layer: undefined }, own) };
 }

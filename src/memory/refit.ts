@@ -87,7 +87,7 @@ export async function refit(model: Model, lessons: Lesson[], options: RefitOptio
     : model.origin === "starter"
       ? asBase({ ...model, layer: undefined })
       : baseOf(model);
-  const remembered = { ...model.remembered, ...seen(lessons), undone: undefined, absorbed: undefined };
+  const remembered = { ...model.remembered, ...seen(lessons), undone: undefined };
   const enough = origin === "learned" ? TRAINING.enoughCorrections : base || heritage ? TRAINING.enoughOnBase : 1;
   if (smaller(classCounts(lessons)) < enough) {
     const { parts } = learnerModel(settings, base);
@@ -105,7 +105,7 @@ export async function refit(model: Model, lessons: Lesson[], options: RefitOptio
       parts: own.parts,
       baseWeight: own.baseWeight,
       decision,
-      remembered: { ...remembered, absorbed: remembered.time },
+      remembered,
     };
   const { weighs, since } = heritage;
   const news = smaller(classCounts(lessons.filter(({ time }) => time > since)));

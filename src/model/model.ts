@@ -75,8 +75,6 @@ export interface Remembered {
   count?: number;
   time?: number;
   digest?: number;
-  /** The weights have taken in the corrections up to this time, which the layer then need not shift for. */
-  absorbed?: number;
   /** The number and the time of those that a refresh had seen, if that was undone. */
   undone?: { count?: number; time?: number };
   /** Part of the training is not in the memory. It weighs as much as this many messages, against those since that time. */

@@ -55,6 +55,36 @@ test("a correction takes effect at once, is saved in the command's files, and ca
   expect(space.scores("predict -m own.json", MISSED)).toEqual([before.score]);
 });
 
+test.each(["its own file", "the starter"])(
+  "a model from %s does not undo a training that came before its next save",
+  async (from) => {
+    const own = trainedWorkspace();
+    const file = own.path(from === "the starter" ? "later.json" : "spamml.model.json");
+    const model = await loadModel(from === "the starter" ? "starter" : file);
+    own.ok(`train spam.txt normal.txt --threshold 0.7 -m ${file}`);
+    await model.learn(MISSED, "spam");
+    await model.save(file);
+    expect(own.json(`inspect -m ${file}`)).toMatchObject([
+      { spam: 150, decision: { threshold: 0.7 }, corrections: { spam: 1 } },
+    ]);
+    expect((await model.classify("free cash prize")).score).toBe(
+      own.scores(`predict -m ${file}`, "free cash prize")[0],
+    );
+  },
+);
+
+test("a model that remembers is refreshed from its verdicts and corrections", async () => {
+  const own = trainedWorkspace();
+  own.ok("train spam.txt normal.txt --remember");
+  const model = await loadModel(own.path("spamml.model.json"), { remember: true });
+  await model.classifyAll(texts("spam", 30, 4));
+  await model.learn(MISSED, "spam");
+  const { outcome, spam } = await model.refresh();
+  expect([outcome, spam > 160, own.json("history").length]).toEqual(["refreshed", true, 30]);
+  expect((await model.classify("free cash prize")).score).toBe(own.scores("predict", "free cash prize")[0]);
+  await expect(loadModel("starter", { remember: true })).rejects.toThrow(InputError);
+});
+
 test("a model from bytes keeps its earlier corrections when it learns more", async () => {
   space.ok("train spam.txt normal.txt -m bytes.json");
   space.ok("learn --spam -m bytes.json", MISSED);

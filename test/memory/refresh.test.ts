@@ -96,7 +96,8 @@ describe("a refresh", () => {
     space.ok("learn --spam --format lines", lines(campaign(30, 1)));
     const [later, before] = [lines(campaign(100, 2)), space.json("inspect")[0]];
     const scores = space.scores("predict --format lines", later);
-    expect(refresh(space)).toMatchObject({ outcome: "refreshed", new: 30, after: { missed: expect.any(Number) } });
+    const { outcome, new: news, ...mistakes } = refresh(space);
+    expect([outcome, news, mistakes.after.missed < mistakes.before.missed / 2]).toEqual(["refreshed", 30, true]);
     expect(space.json("inspect")[0]).toMatchObject({
       settings: before.settings,
       decision: { threshold: 0.6 },
@@ -104,7 +105,6 @@ describe("a refresh", () => {
       corrections: { spam: 30 },
     });
     expect(labels(space, later).filter((label) => label === "spam").length).toBeGreaterThan(85);
-    expect(JSON.parse(readFileSync(space.path(MODEL), "utf8")).corrections.buckets.lows.base64).toBe("");
     space.ok("refresh --undo");
     expect(space.scores("predict --format lines", later)).toEqual(scores);
     space.refuses("refresh --undo", /no refresh to undo/);
@@ -117,8 +117,8 @@ describe("a refresh", () => {
   ])("changes almost no verdict just after a training %s", (_, flags) => {
     const space = workspace(textFiles(400));
     space.ok(`train spam.txt normal.txt${flags}`);
-    const before = labels(space, PROBE);
     for (const kind of ["spam", "normal"]) space.ok(`learn --${kind} --format lines`, lines(texts(kind, 3, 8)));
+    const before = labels(space, PROBE);
     expect(refresh(space).outcome).toBe("refreshed");
     expect(labels(space, PROBE).filter((label, at) => label !== before[at]).length).toBeLessThanOrEqual(4);
   });

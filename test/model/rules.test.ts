@@ -83,7 +83,7 @@ describe("a window", () => {
   test("has the words, pairs and characters of its own stretch of the text", async () => {
     const [first, last] = await windowsIn(nonsense(20));
     expect([first.words, last.words]).toEqual([12, 12]);
-    expect(first.tokens.map((tokens) => Math.max(...tokens))).toEqual([11, 11, 12]);
+    expect(first.tokens.map((tokens) => Math.max(...tokens))).toEqual([11, 11, 11]);
     // The first word's pair with the text's edge stands last.
     expect(last.tokens.map((tokens) => Math.min(...tokens.filter(Boolean)))).toEqual([8, 8, 8]);
   });

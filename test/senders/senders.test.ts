@@ -1,5 +1,6 @@
 import { appendFileSync, cpSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { SCORING } from "../../src/constants";
 import { loadModel } from "../../src/index";
 import { mbox, texts, workspace } from "../helpers";
 
@@ -60,7 +61,6 @@ const rulings = (space, mails, flags = "") =>
 describe("by its sender", () => {
   const cases = [
     ["a regular sender's mail", letter(BANK, page()), "normal regular"],
-    ["a scam through their service", letter(BANK, PITCH), "spam regular"],
     ["a forgery", letter(BANK, page(), fails), "spam forged"],
     ["one with a planted pass", letter(BANK, page(), (domain) => passes(domain) + fails(domain)), "spam forged"],
     [
@@ -114,6 +114,15 @@ describe("by its sender", () => {
   test.each(cases.map(([name, , ruling], at) => [name, ruling, at]))("%s is %s", (_, ruling, at) =>
     expect(found[at]).toBe(ruling),
   );
+
+  test("a regular sender only tips the scales, as a scam may come through their service", () => {
+    const [{ explanation }] = trained.json("predict --explain", letter(BANK, PITCH));
+    expect(explanation.adjustments.at(-1)).toMatchObject({
+      rule: "regular",
+      contribution: expect.closeTo(-SCORING.trustInRegular, 9),
+    });
+    expect(trained.json("predict --threshold 0.01", letter(BANK, PITCH))[0].label).toBe("spam");
+  });
 
   test("a rule explains itself, and the model names nobody", () => {
     expect(trained.ok("predict --explain", letter(BANK, page(), fails)).out).toMatch(
