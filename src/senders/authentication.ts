@@ -85,8 +85,11 @@ export function outcomeOf({ headers }: Report, domain: string): Outcome {
   };
   if (headers.flat().some(({ method, result }) => method === "dmarc" && result === "fail")) return "fail";
   if (passed("dkim") || passed("spf")) return "pass";
-  if (said("spf", /^(?:soft|hard)?fail$/) || (said("dkim", /^fail$/) && !said("dmarc", /^pass$/))) return "fail";
-  return passed("dmarc") && !said("dkim", /^fail$/) ? "pass" : "unknown";
+  if (said("spf", /^(?:soft|hard)?fail$/)) return "fail";
+  if (!said("dkim", /^fail$/)) return passed("dmarc") ? "pass" : "unknown";
+  // Signatures often break on the way, so a broken one is a failure only if SPF was asked too, and did not help.
+  const hasSpf = headers.flat().some(({ method, result }) => method === "spf" && result !== "temperror");
+  return hasSpf && !said("dmarc", /^pass$/) ? "fail" : "unknown";
 }
 
 /** Whether a forwarder vouches, by a chain of seals that the server checked, for what it received. */
