@@ -1,5 +1,5 @@
-import { describe, expect, test } from "vitest";
-import { mail, NORMAL_MAIL, program, SPAM_MAIL } from "../helpers";
+import { beforeAll, describe, expect, test } from "vitest";
+import { mail, mbox, NORMAL_MAIL, program, SPAM_MAIL, texts } from "../helpers";
 import { hasMailSystem, mailSystem, SLOWLY, withId } from "./system";
 
 const [START, TRAIN] = ["1. Start the server", "2. Train it"];
@@ -33,6 +33,12 @@ function people(system) {
       await expect.poll(() => find(user, id), SLOWLY).toBeDefined();
       return find(user, id);
     },
+    /** The user logs in, and writes to someone elsewhere. */
+    write: (user, to, one) =>
+      system.sh(
+        `curl -sS --crlf -u ${user}:test --mail-from ${user}@example.test --mail-rcpt ${to} -T - smtp://127.0.0.1`,
+        one,
+      ),
     async move(user, { id, folder, uid }, to) {
       await imap(user, folder, `-X 'UID MOVE ${uid} "${to}"'`);
       return find(user, id);
@@ -122,6 +128,18 @@ describe.skipIf(!hasMailSystem)("the whole mail server of docs/mail.md", () => {
     expect((await corrections()).slice(-3).join()).toMatch(/^learned-spam.*,forgot.*,learned-normal/);
   });
 
+  test("it lists what it judged, and takes a correction by id", async () => {
+    const one = await deliver("bob", mail("minutes of the flimflam steering group", "flimflam"));
+    const spamml = (words) => system.sh(`runuser -u spamml -- spamml ${words} -m /var/lib/spamml/model.json`);
+    const { id, action, user } = JSON.parse(await spamml("history --json --subject flimflam"));
+    expect([one.folder, action, user]).toEqual(["INBOX", "passed", "bob"]);
+    await spamml(`learn --spam --id ${id} --user bob --users /var/lib/spamml/users`);
+    expect((await deliver("bob", mail("more minutes of the flimflam steering group", "flimflam"))).folder).toBe("Junk");
+    await expect
+      .poll(() => system.sh("cat /var/log/spamml.log"))
+      .not.toMatch(/not remembered|not written|not refreshed/);
+  });
+
   test("Dovecot had nothing to complain of", async () => {
     expect(await system.sh("cat /var/log/dovecot.log")).not.toMatch(/Error|Fatal|Panic/);
   });
@@ -160,6 +178,56 @@ describe.skipIf(!hasMailSystem)("the whole mail server of docs/mail.md", () => {
     expect(await system.sh(`systemd-analyze security --offline=true --threshold=20 ${unit}`)).toMatch(/exposure.* OK/);
   });
 });
+
+describe.skipIf(!hasMailSystem || !["opendkim-testmsg", "opendmarc", "dnsmasq"].every(program))(
+  "beside OpenDKIM and OpenDMARC",
+  () => {
+    const system = mailSystem(START, TRAIN, "4. Dovecot");
+    const { deliver, write } = people(system);
+    const from = (sender, one) => `Date: Mon, 2 Mar 2026 09:15:31 +0000\n${one.replace("sender@example.org", sender)}`;
+    const ofShop = (number) =>
+      from("Shop <news@example.com>", mail(`the schedule and notes for project ${number}`, "review"));
+    const signed = async (one) => (await system.sh("sign", one.replaceAll("\n", "\r\n"))).replaceAll("\r", "");
+
+    beforeAll(async () => {
+      await system.sh("check-senders </dev/null >/var/log/checks.log 2>&1");
+      await system.sh("postconf 'smtpd_milters = inet:127.0.0.1:8891, inet:127.0.0.1:8893'");
+      for (const heading of ["3. Postfix", "Beside OpenDKIM and OpenDMARC"]) await system.follow(heading);
+    });
+
+    test("a forgery of a known sender is filed, even with a planted pass, and the sender's own mail is not", async () => {
+      for (const number of [1, 2, 3])
+        expect((await deliver("alice", await signed(ofShop(number)))).text).toMatch(/dmarc=pass/);
+      await system.sh(
+        "cd /srv/training; rm normal; cp -r /home/alice/Maildir/new normal; chmod -R a+rX normal; cat >normal/texts.mbox",
+        mbox(texts("normal", 150).map((text) => mail(text))),
+      );
+      await system.follow(TRAIN);
+      const planted =
+        "Authentication-Results: mail.example.test; dkim=pass header.d=example.com; dmarc=pass header.from=example.com\n";
+      const folders = [];
+      for (const one of [ofShop(4), planted + planted + ofShop(5), await signed(ofShop(6))])
+        folders.push((await deliver("bob", one)).folder);
+      expect(folders).toEqual(["Junk", "Junk", "INBOX"]);
+      expect(await system.sh("spamml history --explain -m /var/lib/spamml/model.json")).toMatch(
+        /from example.com, whose mail always passes/,
+      );
+    });
+
+    test("a reply gets through to the user who wrote, whatever its words", async () => {
+      const pitch = from("sam@example.net", SPAM_MAIL);
+      expect((await deliver("alice", pitch)).folder).toBe("Junk");
+      await write(
+        "alice",
+        "sales@example.net",
+        `Message-ID: <question@example.test>\n${from("alice@example.test", NORMAL_MAIL)}`,
+      );
+      await expect.poll(() => system.sh("ls /var/lib/spamml/users"), SLOWLY).toBe("alice.corrections\n");
+      const reply = `In-Reply-To: <question@example.test>\n${pitch}`;
+      expect([(await deliver("alice", reply)).folder, (await deliver("bob", reply)).folder]).toEqual(["INBOX", "Junk"]);
+    });
+  },
+);
 
 describe.skipIf(!hasMailSystem)("Postfix without a milter", () => {
   const system = mailSystem(START, TRAIN, "Postfix without a milter", "4. Dovecot");

@@ -72,10 +72,10 @@ export async function milterClient(port, version = 6) {
     return next();
   };
   /** Gives the answer to the sender if that is not "continue". */
-  const begin = async (mail, { to = ["you@example.org"], login = "" } = {}) => {
+  const begin = async (mail, { to = ["you@example.org"], login = "", from = "sender@example.org" } = {}) => {
     // A mail server may send no macros at all.
     if (login !== null) send("D", `Mi\x00ABC123\0{auth_authen}\0${login}\0`);
-    const answer = await step("M", "<sender@example.org>\0");
+    const answer = await step("M", `<${from}>\0`);
     if (answer !== "c") return answer;
     for (const address of to) await step("R", `<${address}>\0`);
     const gap = mail.indexOf("\n\n");

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { History } from "../../src/history/store";
-import { trainedWorkspace } from "../helpers";
-import { startServer } from "../serve/clients";
+import { mail, SPAM_MAIL, trainedWorkspace } from "../helpers";
+import { check, startServer } from "../serve/clients";
 import { executablePath, expectUsable, pageOpener, TOKEN } from "./browser";
 
 const HOSTILE = `</script><img src=x onerror=window.hacked=1>\u202e${"long".repeat(35)}`;
@@ -62,6 +62,34 @@ describe.skipIf(!executablePath)("the review page", () => {
       await page.emulateMedia({ colorScheme });
       await expectUsable(page);
     }
+    await staysInert();
+  });
+
+  test("corrects a mail and lists its sender for its user, by keyboard", async () => {
+    const space = trainedWorkspace();
+    const { url, spamd } = await startServer(space, "--http 0 --spamd 0 --users users --remember", {
+      SPAMML_TOKEN: TOKEN,
+    });
+    const isSpamFor = async (user, one) => /Spam: True/.test(await check(spamd, one, user));
+    expect(await isSpamFor("ann", SPAM_MAIL)).toBe(true);
+    const { page, staysInert } = await signedIn(`${url}/review`);
+    expect(await page.locator(".why").textContent()).toMatch(
+      /^It looks like spam, mostly for its wording. Single reasons: “\w+/,
+    );
+    const press = async (keys, outcome) => {
+      for (const key of keys.split(" ")) await page.keyboard.press(key);
+      await page.locator(".outcome", { hasText: outcome }).waitFor();
+    };
+    await page.locator(".mail summary").focus();
+    await press("Tab Enter", "Learned as normal.");
+    expect([await isSpamFor("ann", SPAM_MAIL), await isSpamFor("bob", SPAM_MAIL)]).toEqual([false, true]);
+    const other = mail("the agenda for lunch");
+    await press("Tab Tab Tab Enter", "sender@example.org is blocked");
+    expect([await isSpamFor("ann", other), await isSpamFor("bob", other)]).toEqual([true, false]);
+    await press("Shift+Tab Enter", "sender@example.org is allowed");
+    expect(space.json("senders --user ann --users users")).toEqual([{ sender: "sender@example.org", action: "allow" }]);
+    expect(await page.locator(".tag").allTextContents()).toEqual(["spam", "corrected: normal", "sender allowed"]);
+    await press("Enter", "is on no list");
     await staysInert();
   });
 });

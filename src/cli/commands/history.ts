@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../../errors";
-import { type Entry, keyOf } from "../../history/entry";
+import { type Entry, keyOf, loginOf } from "../../history/entry";
 import { isFor, matches, type Search } from "../../history/search";
 import { History } from "../../history/store";
 import { COUNTS, DAY_MS, DayTally, dayOf, type Week, weeksOf } from "../../history/tally";
@@ -47,8 +47,9 @@ async function* found(history: History, flags: Flags): AsyncGenerator<Entry[]> {
   const given = new Map<string, number | undefined>();
   for await (const entries of history.read(flags.since)) {
     for (const entry of entries) {
-      entry.probability ??= given.get(keyOf(entry));
-      given.set(keyOf(entry), entry.probability);
+      const key = keyOf({ id: entry.id, user: entry.user && loginOf(entry.user) });
+      entry.probability ??= given.get(key);
+      given.set(key, entry.probability);
     }
     yield entries.filter((entry) => entry.time <= until && matches(entry, flags));
   }
