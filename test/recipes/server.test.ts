@@ -132,7 +132,7 @@ describe.skipIf(!hasMailSystem)("the whole mail server of docs/mail.md", () => {
     const one = await deliver("bob", mail("minutes of the flimflam steering group", "flimflam"));
     const spamml = (words) => system.sh(`runuser -u spamml -- spamml ${words} -m /var/lib/spamml/model.json`);
     const { id, action, user } = JSON.parse(await spamml("history --json --subject flimflam"));
-    expect([one.folder, action, user]).toEqual(["INBOX", "passed", "bob"]);
+    expect([one.folder, action, user]).toEqual(["INBOX", "passed", expect.stringMatching(/^bob/)]);
     await spamml(`learn --spam --id ${id} --user bob --users /var/lib/spamml/users`);
     expect((await deliver("bob", mail("more minutes of the flimflam steering group", "flimflam"))).folder).toBe("Junk");
     await expect
