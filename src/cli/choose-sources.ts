@@ -36,10 +36,10 @@ const withoutCommands = (options: ReadOptions): ReadOptions =>
 const recorded = (values?: string | string[]): string | string[] | undefined =>
   Array.isArray(values) && values.length === 1 ? values[0] : values;
 
-/** With these, tables give a model the fields that it was trained with. */
+/** With these, tables give a model the fields and joined texts that it was trained with. */
 export function fieldsKnownTo({ training }: Model): ReadOptions {
-  const knownFields = listOf(training?.options.fieldColumn);
-  return knownFields.length > 0 ? { knownFields } : {};
+  const [knownFields, texts] = [training?.options.fieldColumn, training?.options.textColumn].map(listOf);
+  return { knownFields, knownTexts: texts.length > 1 ? texts : [] };
 }
 
 export function readOptions({

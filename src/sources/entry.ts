@@ -30,6 +30,8 @@ export interface ReadOptions extends AccountOptions {
   fieldColumn?: string | string[];
   /** The fields that the model was trained with. They are read from any table that has them. */
   knownFields?: string[];
+  /** The columns that the model's texts were joined from. They are joined in any table that has them all. */
+  knownTexts?: string[];
   /** The column that names each row in the results. */
   idColumn?: string;
   labelColumn?: string;

@@ -77,7 +77,7 @@ function listInner(children: Child[], walk: Walk, depth: number): Listing | unde
   return { form: `${[...forms].slice(0, 3).join("; ") || "tables"} in ${namesOf(folders)}`, places: places.flat() };
 }
 
-function findLabelled(folder: string, walk: Walk, depth: number): Listing | undefined {
+export function findLabelled(folder: string, walk: Walk, depth = 0): Listing | undefined {
   const listed = walk.tree.list(folder);
   const children = childrenOf(
     folder,
@@ -105,7 +105,7 @@ function findLabelled(folder: string, walk: Walk, depth: number): Listing | unde
 
 /** The files of a folder that says by itself which are spam. */
 export function listLabelledFolder(folder: string, walk: Walk): Listing {
-  const listing = findLabelled(folder, walk, 0);
+  const listing = findLabelled(folder, walk);
   if (listing) return listing;
   throw new InputError(
     isMaildir(walk.tree.list(folder))

@@ -66,7 +66,7 @@ export function unreadDocument(path: string, head: Buffer, isNamed: boolean): st
 const TIME =
   "\\d{1,4}[./-] ?\\d\\d?[./-] ?\\d{1,4}\\.?,?\\s(?:\\S{1,4}\\s?)??\\d\\d?[:.]\\d\\d(?:[:.]\\d\\d)?(?:\\s\\S{1,5}(?:\\s\\S{1,2})??)??";
 /** What starts each message of a WhatsApp export, on iOS and on Android. */
-export const CHAT_STAMP = new RegExp(`^[\u200e\u200f]?(?:\\[(${TIME})\\] |(${TIME}) [-–] )`);
+export const CHAT_STAMP = new RegExp(`^[\u200e\u200f]?(?:\\[(${TIME})\\]\\s|(${TIME})\\s[-–]\\s)`);
 
 /** The tables that are known by their first lines, whatever their file is called. */
 export function exportKind(head: Buffer): "arff" | "sms" | "chat" | undefined {
@@ -81,7 +81,7 @@ export function exportKind(head: Buffer): "arff" | "sms" | "chat" | undefined {
   if (!CHAT_STAMP.test(start)) return undefined;
   // A list of texts with a time before each has no names.
   const stamped = sampleLines(head).filter((line) => CHAT_STAMP.test(line));
-  const hasAuthor = (line: string): boolean => /^[^:]{1,60}: /.test(line.replace(CHAT_STAMP, ""));
+  const hasAuthor = (line: string): boolean => /^[^:]{1,60}:\s/.test(line.replace(CHAT_STAMP, ""));
   return stamped.length > 1 && nearlyAll(stamped, hasAuthor, 0.5) ? "chat" : undefined;
 }
 

@@ -67,3 +67,11 @@ test.each([
   child.stdin.end();
   expect(await child.exited).toBe(0);
 });
+
+test("a model joins the text columns that it was trained on", () => {
+  const rows = WORDS.map((text, at) => `${at % 2 ? "cheap pills" : "team lunch"} ${at},${text},${at % 2}`);
+  const joined = workspace({ "t.csv": lines(["title,body,label", ...rows]) });
+  joined.ok("train t.csv --text-column title --text-column body");
+  expect(joined.scores("predict t.csv")).toEqual(joined.scores("predict t.csv --text-column title --text-column body"));
+  expect(joined.scores("predict t.csv")).not.toEqual(joined.scores("predict t.csv --text-column body"));
+});

@@ -105,6 +105,7 @@ test.each([
   ["bombs.zip", zip({ "spam/a": bomb(200), "ham/a": bomb(200) }), /200 times/],
   ["liar.zip", zip({ "t.tsv": { ...bomb(1000), size: 1000 } }), /archive cannot be read/],
   ["liar.xlsx", workbook({ ...bomb(1000), size: 1000 }), /spreadsheet cannot be read/],
+  ["loose.zip", zip({ a: "one", b: "two" }), /neither a table nor folders.*unpack/],
   ["nested.zip", zip({ "inner.zip": zip({ "t.tsv": TSV }) }), /inside another source/],
   ["far.xlsx", workbook(`<row r="1048576">${cell("stray", "XFD1048576")}</row>`), /past column 1000/],
   ["own.csv", table((label, text) => `${text},${label},0.5,0.2`, "text,verdict,probability,score"), /--label-column/],
@@ -124,7 +125,7 @@ test("a workbook's dates and numbers come back as such", () => {
 test.each([
   (text) => `03/03/2026, 10:00 - ${text}`,
   (text) => `3/3/26, 9:05\u202fPM - ${text}`,
-  (text) => `03.03.26, 10:00 - ${text}`,
+  (text) => `03.03.26,\u00a010:00\u00a0-\u00a0${text}`,
   (text) => `3/3/26 9:05 p. m. - ${text}`,
   (text) => `[03.03.26, 10:00:59] ${text}`,
   (text) => `\u200e[2026-03-03, 9:05:00 AM] ${text}`,

@@ -1,8 +1,8 @@
 import { InputError } from "../../errors";
 import type { Context } from "../entry";
 import { isClutter, isPaperwork, type Listing, type Place, Walk } from "../folder";
-import type { Chunks, Input } from "../input";
-import { listLabelledFolder } from "../labelled-folder";
+import { type Chunks, displayName, type Input } from "../input";
+import { findLabelled } from "../labelled-folder";
 import { type Archive, damaged, MAX_MEMBERS, openArchive } from "./members";
 import { ArchiveTree } from "./tree";
 
@@ -48,11 +48,13 @@ function listTree(tree: ArchiveTree, root: string, side: Context["side"]): Listi
     const stats = tree.stat(top);
     if (stats.isFile()) return { places: [{ path: top, size: stats.size, placement: "named" }] };
   }
-  const listing =
-    side === "labelled"
-      ? listLabelledFolder(top, walk)
-      : { form: "a folder", places: walk.filesIn(top, side === "normal") };
-  return { ...listing, notices: walk.notices };
+  if (side !== "labelled")
+    return { form: "a folder", places: walk.filesIn(top, side === "normal"), notices: walk.notices };
+  const listing = findLabelled(top, walk);
+  if (listing) return { ...listing, notices: walk.notices };
+  throw new InputError(
+    `${displayName(root)}: it has neither a table nor folders named "spam" and "ham"; unpack it, and name the spam and then the normal messages`,
+  );
 }
 
 /** The files of a zip or tar archive that hold messages, in the archive's order. Nothing is written to disk. */

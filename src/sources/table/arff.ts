@@ -62,7 +62,9 @@ export function openArff(input: Input, context: Context): Table {
         if (isData) {
           const cells = cellsOf(line, firsts);
           return [
-            cells ? { number, cells } : { number, cells: [], problem: "it opens a quote that it does not close" },
+            cells
+              ? { number, cells }
+              : { number, cells: [], problem: "it has a quote that does not close at the end of a value" },
           ];
         }
         isData = /^@data\b/i.test(line);

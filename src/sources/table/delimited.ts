@@ -19,6 +19,8 @@ type Dialect = Pick<Options, "quote" | "escape" | "ltrim"> & { delimiter: string
 const DROPPED = "\0dropped\0";
 /** Each piece ends a line, so after this many with no row the parser is inside a quoted cell. */
 const PIECES_OF_A_LONG_CELL = 4;
+/** What stands around a table that was copied from a chat or a web page. */
+const CODE_FENCE = /^```\w*$/;
 const UNDOUBLED_QUOTE = /(?<!")"(?:"")*(?!")/;
 const UNESCAPED_QUOTE = /(?<!\\)"|\\\\"/;
 
@@ -85,7 +87,7 @@ class RowParser {
     const number = ++this.number;
     if (cells.some((cell) => cell.includes(DROPPED)))
       this.rows.push({ number, cells, problem: pastLimit("size").message });
-    else if (cells.some((cell) => /[^\s\x1a]/.test(cell)))
+    else if (cells.some((cell) => /[^\s\x1a]/.test(cell)) && !(cells.length === 1 && CODE_FENCE.test(cells[0])))
       this.rows.push({ number, cells, misquoted: cells.find((cell) => this.isMisquoted(cell)) });
   }
 

@@ -3,6 +3,7 @@ import { type Context, listOf, type ReadOptions } from "../entry";
 import { nearlyAll } from "../sniff";
 import { Columns, filledWidth } from "./columns";
 import { findLabels, findStrayLabels, type Labels } from "./label-column";
+import { isTextName, simplified } from "./names";
 import { findStart } from "./start";
 import type { Row, Table } from "./table";
 import { checkHasText, findTexts, hardlyVaries } from "./text-column";
@@ -44,6 +45,8 @@ export function findLayout(
   const width = header ? Math.max(filledWidth(header), isRagged || knownHeader ? 0 : usualWidth) : bareWidth;
   const columns = new Columns(file, header, rows, width);
   const given = listOf(options.textColumn).map((name) => columns.given("--text-column", name));
+  const learned = (options.knownTexts ?? []).map((name) => columns.named([simplified(name)]));
+  if (given.length === 0 && learned.every((column) => column !== undefined)) given.push(...learned);
   if (given.length === 0 && knownText !== undefined) given.push(knownText);
   if (given.length === 0) checkHasText(columns);
   const fields = findFields(columns, options, notify);
@@ -69,7 +72,10 @@ export function findLayout(
 function findFields(columns: Columns, options: ReadOptions, notify: Context["notify"]): Layout["fields"] {
   const asked = listOf(options.fieldColumn).map((name) => columns.given("--field-column", name));
   const known = (asked.length > 0 ? [] : (options.knownFields ?? [])).flatMap((name) => {
-    const column = columns.find(name);
+    const found = columns.find(name);
+    // A column that was given by its number may be the text in another table.
+    const isText = found !== undefined && /^\d+$/.test(name) && isTextName(simplified(columns.name(found)));
+    const column = isText ? undefined : found;
     if (column === undefined) notify(`${columns.file}: it has no column "${name}", which the model was trained with.`);
     return column ?? [];
   });

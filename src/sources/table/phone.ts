@@ -69,7 +69,7 @@ export function openChat(input: Input, context: Context): Table {
         }
         done.push(...written(open));
         // A line with no author is WhatsApp's own.
-        const [, author, said] = /^([^:]{1,100}):(?: |$)(.*)/s.exec(text.slice(stamp[0].length)) ?? [];
+        const [, author, said] = /^([^:]{1,100}):(?:\s|$)(.*)/s.exec(text.slice(stamp[0].length)) ?? [];
         open = author
           ? { number, cells: [stamp[1] ?? stamp[2], author, said.replace(/\s?\u200e?<This message was edited>$/, "")] }
           : undefined;
