@@ -72,6 +72,15 @@ const known = (names: Record<string, string>, key: string): string | undefined =
 const fieldName = (name: string): string => name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 
 function headerName(name: string, message?: Message): string {
+  const [, own, detail] = /^(?:has )?field ([^\s:]*)(.*)$/s.exec(name) ?? [];
+  // A header may be called "field" too, and then stands "first" or "after" another.
+  if (own !== undefined && own !== "after" && own !== "first")
+    return detail
+      ? `the ${own} field${detail
+          .replace(/^: (.*)/s, ' has "$1"')
+          .replace(/^ in /, " is in ")
+          .slice(0, MAX_VALUE)}`
+      : `it has the ${own} field`;
   const [, field, token] = /^(\S+): (.*)$/s.exec(name) ?? [];
   if (field !== undefined) {
     const whole = known(WHOLE_FIELDS, field);

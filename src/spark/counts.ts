@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { type ByClass, type Columns, chooseColumns } from "../features/columns";
 import { asWords } from "../features/row-codec";
 import { bucketCount, type FeatureSettings, isGuarded } from "../features/settings";
+import type { ReadOptions } from "../sources/entry";
 import { setMarksAside } from "../train/marks";
 import { FILES } from "./job";
 
@@ -16,9 +17,9 @@ export function emptyCounts(settings: FeatureSettings): Uint32Array {
   return new Uint32Array(2 * bucketCount(settings) + 2);
 }
 
-export function columnsFromCounts(folder: string, settings: FeatureSettings): Columns {
+export function columnsFromCounts(folder: string, settings: FeatureSettings, { fieldColumn }: ReadOptions): Columns {
   const { totals, ...counts } = splitCounts(asWords(readFileSync(join(folder, FILES.counts))));
   const messages = { spam: totals[0], normal: totals[1] };
-  if (isGuarded(settings)) setMarksAside({ byBucket: counts, messages }, settings);
+  if (isGuarded(settings) && fieldColumn === undefined) setMarksAside({ byBucket: counts, messages }, settings);
   return chooseColumns(counts, messages, settings);
 }

@@ -100,7 +100,7 @@ const STAGES: Record<string, () => Promise<void>> = {
 
   /** Each frame is the class, the vector's width, its values as doubles, and its indices. */
   async vectorize() {
-    const columns = columnsFromCounts(folder, settings);
+    const columns = columnsFromCounts(folder, settings, job.options);
     const vectorizer = new Vectorizer(columns, settings);
     const width = columnCount(columns) + vectorizer.votes.length;
     for await (const { rows, isSpam } of readRows()) {

@@ -47,7 +47,7 @@ export function trainOnSpark(
       const fitted = new Float64Array(new Uint8Array(readFileSync(join(folder, FILES.weights))).buffer);
       if (!fitted.every(Number.isFinite))
         throw new InputError("training diverged, so no model was written; change --regularization");
-      const columns = columnsFromCounts(folder, settings);
+      const columns = columnsFromCounts(folder, settings, run.options);
       let own = toFitted({ columns, weights: fitted.subarray(0, -1), intercept: fitted[fitted.length - 1] }, settings);
       const warnings = iterations >= settings.iterations ? [stoppedEarly(iterations)] : [];
       if (isGuarded(settings)) {

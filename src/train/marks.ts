@@ -73,8 +73,10 @@ export function setMarksAside(
   counts: Counts,
   settings: FeatureSettings,
   blocks: Block[] = [],
-  fields: string[] = [],
+  fields?: string[],
 ): string[] {
+  // With no headers, the group holds the columns that the user named as evidence, however telling.
+  if (fields?.length === 0) return [];
   if (Math.min(counts.messages.spam, counts.messages.normal) < TRAINING.enoughForMarks) return [];
   const { spam, normal } = counts.byBucket;
   const { first, size } = groupsOf(settings)[Place.headers];
@@ -82,7 +84,7 @@ export function setMarksAside(
   const erase = (bucket: number): void => {
     spam[bucket] = normal[bucket] = 0;
   };
-  if (marks.length === 0 || fields.length === 0) {
+  if (marks.length === 0 || !fields) {
     marks.forEach(erase);
     return [];
   }

@@ -75,3 +75,7 @@ test("a model joins the text columns that it was trained on", () => {
   expect(joined.scores("predict t.csv")).toEqual(joined.scores("predict t.csv --text-column title --text-column body"));
   expect(joined.scores("predict t.csv")).not.toEqual(joined.scores("predict t.csv --text-column body"));
 });
+
+test("a field is named among the reasons", () => {
+  expect(space.ok("predict new.csv --explain").out).toContain("the ip field is in 203.0.113.*");
+});
