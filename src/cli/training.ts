@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { InputError } from "../errors";
 import type { ByClass } from "../features/columns";
 import { columnCount } from "../features/columns";
 import { type Installed, installModel } from "../memory/learn";
@@ -12,6 +13,7 @@ import type { RunSettings } from "../train/read";
 import type { Plan } from "../train/train";
 import { counted, grouped, short } from "../wording";
 import { modelPath } from "./choose-model";
+import { sourcesOf } from "./choose-sources";
 import type { DecisionFlags, RunFlags } from "./flags/common";
 import type { TrainingFlags } from "./flags/training";
 import { notify } from "./output";
@@ -27,9 +29,15 @@ export function verdictsIn({ threshold, unsure, maxFalsePositives }: DecisionFla
   return withoutGaps({ threshold, unsure, maxFalsePositives });
 }
 
+export function checkUnlabelled({ unlabelled }: TrainingFlags, candidates: Choices[]): void {
+  if (unlabelled && !candidates.some(({ recipe }) => recipe === "word2vec"))
+    throw new InputError("--unlabelled is for --recipe word2vec; use that, or leave it out");
+}
+
 /** What the flags ask to be trained. `stored` are the choices that stand where the flags are silent. */
 export function planIn(flags: TrainingFlags, stored: Choices = {}): Plan {
   const choices = { ...stored, ...choicesIn(flags) };
+  checkUnlabelled(flags, [choices]);
   if (flags.base === undefined || flags.base === "none")
     return { settings: resolveSettings(choices), ...verdictsIn(flags) };
   const base = readBase(flags.base);
@@ -63,8 +71,10 @@ export function planOfModel(model: Model, flags: TrainingFlags): Plan {
     : plan;
 }
 
-export function runSettings({ workers, maxMemory }: RunFlags, options: ReadOptions): RunSettings {
-  return { options, notify, workers, maxMemory, progress: terminalProgress() };
+export function runSettings(flags: RunFlags & Pick<TrainingFlags, "unlabelled">, options: ReadOptions): RunSettings {
+  const { workers, maxMemory } = flags;
+  const unlabelled = flags.unlabelled && sourcesOf("unknown", flags.unlabelled);
+  return { options, unlabelled, notify, workers, maxMemory, progress: terminalProgress() };
 }
 
 export interface Saved extends ByClass {

@@ -83,6 +83,16 @@ export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, s
     bucketsSeen(counts, 2) ??
     new Uint32Array(0);
   const buckets = settings.tokens === "vocabulary" ? commonestInSpam(seen, counts.spam, settings.features) : seen;
+  return columnsOf(buckets, counts, messages, settings);
+}
+
+/** `buckets` are those to keep, ascending. */
+export function columnsOf(
+  buckets: Uint32Array,
+  counts: ByClass<Uint32Array>,
+  messages: ByClass,
+  settings: FeatureSettings,
+): Columns {
   return {
     buckets: bucketSet(buckets, bucketCount(settings)),
     ...numberTallies(buckets, counts),

@@ -42,10 +42,11 @@ export class Extractor {
       return;
     }
     if (this.ownsCleaning)
-      hasher.read(settings.tokens === "all" ? cleaner.read(message) : cleaner.read(message, message.text));
+      hasher.read(settings.tokens === "vocabulary" ? cleaner.read(message, message.text) : cleaner.read(message));
     addWords(rows, cleaner, hasher.hashes, namer);
     rows.endGroup();
-    if (settings.tokens === "vocabulary") return;
+    if (settings.tokens === "sequence") rows.keepOrder(cleaner.tokens.count);
+    if (settings.tokens !== "all") return;
     findEdges(cleaner.tokens, rows.ranks, this.edges);
     this.markEdges(Place.words, (token) => token);
     addPairs(rows, cleaner, hasher.hashes, namer);

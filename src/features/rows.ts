@@ -12,7 +12,12 @@ export interface Rows {
   counts: Uint32Array | undefined;
   /** Where each row's windows lie: see windows.ts. Only the default recipe has them. */
   edges?: Uint32Array;
+  /** For word vectors: each row's buckets as they stand in the text, repeats included. */
+  order?: { starts: Uint32Array; buckets: Uint32Array };
 }
+
+export const wordsInOrder = ({ order }: Rows, row: number): Uint32Array =>
+  order?.buckets.subarray(order.starts[row], order.starts[row + 1]) ?? new Uint32Array(0);
 
 /**
  * Hears what each feature was before it was hashed. `tokens` are the words of the text that it was made from.
@@ -106,6 +111,7 @@ export class RowBuilder implements Rows {
   /** For each hash of the group just ended, and for its end: how many different buckets came before. */
   ranks = new Int32Array(4096);
   edges: Uint32Array | undefined;
+  order: Rows["order"];
   private length = 0;
   private segments = 0;
   private seen = new Int32Array(2 ** 14);
@@ -172,6 +178,17 @@ export class RowBuilder implements Rows {
     this.edges[this.count * WINDOW_SLOTS + slot] = this.ranks[at];
   }
 
+  /** Keeps the order of the `count` features of the row just ended, which has one group. */
+  keepOrder(count: number): void {
+    this.order ??= { starts: new Uint32Array(64), buckets: new Uint32Array(4096) };
+    const { order } = this;
+    const from = order.starts[this.count - 1];
+    if (order.starts.length <= this.count) order.starts = doubled(order.starts);
+    while (order.buckets.length < from + count) order.buckets = doubled(order.buckets);
+    order.buckets.set(this.hashes.subarray(0, count), from);
+    order.starts[this.count] = from + count;
+  }
+
   clear(): void {
     this.count = this.length = this.segments = 0;
   }
@@ -185,6 +202,10 @@ export class RowBuilder implements Rows {
       buckets: sharedCopy(this.buckets, this.length),
       counts: this.counts && sharedCopy(this.counts, this.length),
       edges: this.edges && sharedCopy(this.edges, this.count * WINDOW_SLOTS),
+      order: this.order && {
+        starts: sharedCopy(this.order.starts, this.count + 1),
+        buckets: sharedCopy(this.order.buckets, this.order.starts[this.count]),
+      },
     };
     this.clear();
     return rows;

@@ -2,7 +2,7 @@ import { WEIGHING } from "../constants";
 import type { Language } from "../text/stemmer";
 import { versionOf } from "./versions";
 
-export const TOKENS = ["all", "raw", "vocabulary"] as const;
+export const TOKENS = ["all", "raw", "vocabulary", "sequence"] as const;
 export const WEIGHTINGS = ["ratio", "binary", "count", "tfidf"] as const;
 /** Stored models keep the revision that they were trained with, and so their scores: see docs/model.md. */
 export const REVISION = 4;
@@ -10,7 +10,8 @@ export const MAX_FEATURES = 2 ** 24;
 
 /** How a message becomes a vector. */
 export interface FeatureSettings {
-  /** `all`: every group of features. `raw`: the text split at spaces. `vocabulary`: the body's commonest words. */
+  /** `all`: every group of features. `raw`: the text split at spaces. `vocabulary`: the body's commonest words.
+   * `sequence`: the words, whose order is kept for word vectors, and whose values add up to 1. */
   tokens: (typeof TOKENS)[number];
   /** The number of hash buckets, or of words in the vocabulary. */
   features: number;
@@ -52,7 +53,7 @@ export const MIN_GROUPED_FEATURES = 16;
 
 function hashedBuckets(settings: FeatureSettings): number {
   // A vocabulary is kept as hashes too, so that a model holds no words; this many make collisions rare.
-  return settings.tokens === "vocabulary" ? MAX_FEATURES : settings.features;
+  return settings.tokens === "vocabulary" || settings.tokens === "sequence" ? MAX_FEATURES : settings.features;
 }
 
 export const hasSigns = (settings: FeatureSettings): boolean =>

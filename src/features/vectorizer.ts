@@ -93,6 +93,7 @@ export class Vectorizer {
     for (let group = 0; group < this.groups.length; group++) {
       this.readGroup(rows, rows.starts[first + group], rows.starts[first + group + 1], group, base);
     }
+    if (this.settings.tokens === "sequence") this.toShares();
     if (this.known.boosts) this.standardize(this.known.boosts);
     if (this.settings.normalize) this.normalize();
     return this;
@@ -155,6 +156,11 @@ export class Vectorizer {
     if (mean >= votes.length) return;
     voteScales[mean] = this.meanScale / (features + meanDamping);
     votes[mean] = voteScales[mean] * sum;
+  }
+
+  /** What each word counts for in the message's mean vector. */
+  private toShares(): void {
+    this.scales[0] = 1 / (this.values.subarray(0, this.length).reduce((sum, value) => sum + value, 0) || 1);
   }
 
   private standardize(boosts: Float32Array): void {

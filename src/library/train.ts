@@ -26,6 +26,8 @@ export interface TrainOptions extends Choices, Partial<Decision>, FormatOptions 
   maxFalsePositives?: number;
   /** Start from the knowledge of "starter", of a model file, or of a model. */
   base?: string | SpamModel;
+  /** With the word2vec recipe, more messages to learn the vectors from. */
+  unlabelled?: Messages;
   workers?: number;
   /** Hears what was skipped, guessed or noticed. */
   onNotice?: (notice: string) => void;
@@ -68,6 +70,7 @@ async function prepare(options: TrainOptions, reading: ReadOptions = {}): Promis
     unsure,
     maxFalsePositives: rate,
     base: given,
+    unlabelled,
     workers,
     onNotice,
     onProgress,
@@ -91,13 +94,19 @@ async function prepare(options: TrainOptions, reading: ReadOptions = {}): Promis
   signal?.throwIfAborted();
   const base = given === undefined ? undefined : await modelOf(given, "base");
   const settings = base ? settingsOnBase(base, "base", withoutGaps(choices)) : resolveSettings(choices);
+  if (unlabelled !== undefined && settings.recipe !== "word2vec")
+    throw new InputError('unlabelled is for the recipe "word2vec"; use that, or leave it out');
+  const more =
+    unlabelled === undefined
+      ? undefined
+      : supplyOf([{ side: "unknown", messages: checkedMessages(unlabelled, "unlabelled", checkedFormat(options)) }]);
   const progress = (stage: string, done: number, total: number): void => {
     onProgress?.({ stage, done, total });
     signal?.throwIfAborted();
   };
   return {
     plan: { settings, base: base && asBase(base), threshold, unsure, maxFalsePositives: rate },
-    run: { options: reading, notify: onNotice ?? ((): void => {}), workers, progress },
+    run: { options: reading, notify: onNotice ?? ((): void => {}), workers, progress, unlabelled: more },
   };
 }
 

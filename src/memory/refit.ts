@@ -68,7 +68,9 @@ export interface RefitOptions {
 async function fitted(model: Model, lessons: Lesson[], plan: Plan, { workers, isCold }: RefitOptions): Promise<Model> {
   const corpus = { ...corpusOf(adapted(model, lessons), model.settings), fields: model.remembered?.fields };
   const isSure = Uint8Array.from(lessons, ({ how }) => Number(how === "corrected"));
-  const start = isCold || model.parts[0].isBase ? undefined : model.parts[0].fitted;
+  // Word vectors cannot be learned from remembered rows, so they are always carried over.
+  const withVectors = model.parts.find(({ fitted }) => fitted?.vectors)?.fitted;
+  const start = withVectors ?? (isCold || model.parts[0].isBase ? undefined : model.parts[0].fitted);
   const isLarge = corpus.blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) > THREADED_FEATURES;
   const job = async (pool: Parameters<typeof trainModel>[3]): Promise<Model> => {
     if (isLarge && workers !== 1) pool.start();

@@ -41,7 +41,7 @@ const packShift = ({ buckets, weights }: Shift): Fields => ({
 const packKnown = (known?: Known): Fields | undefined =>
   known && { facts: pack(known.facts), counts: pack(known.counts) };
 
-function packFitted({ columns, forest, weights, ...plain }: Fitted): Fields {
+function packFitted({ columns, forest, weights, vectors, ...plain }: Fitted): Fields {
   return {
     ...plain,
     columns: {
@@ -54,6 +54,7 @@ function packFitted({ columns, forest, weights, ...plain }: Fitted): Fields {
     },
     weights: forest ? undefined : packWeights(weights),
     forest: forest && packForest(forest),
+    vectors: vectors && packWeights(vectors),
   };
 }
 
@@ -101,10 +102,7 @@ const isProbability = (value: unknown): value is number => typeof value === "num
 function readSettings(value: unknown): Settings {
   const fields = fieldsOf(value, "settings");
   for (const [name, rule] of Object.entries(RULES))
-    ensure(
-      isStored(name, fields.algorithm) ? rule.accepts(fields[name]) : fields[name] === undefined,
-      `setting "${name}"`,
-    );
+    ensure(isStored(name, fields) ? rule.accepts(fields[name]) : fields[name] === undefined, `setting "${name}"`);
   return fields as unknown as Settings;
 }
 
@@ -137,10 +135,10 @@ function readBuckets(value: unknown, space: number, name: string): BucketSet {
   return widened(set, space);
 }
 
-function readWeights(value: unknown, buckets: BucketSet, name: string): Weights {
+function readWeights(value: unknown, buckets: BucketSet, name: string, each = 1): Weights {
   const { step, codes: stored } = fieldsOf(value, name);
   const codes = unpack(stored, name, "i8", "i16");
-  ensure(codes.length === buckets.lows.length && typeof step === "number" && step > 0 && step < 1e30, name);
+  ensure(codes.length === each * buckets.lows.length && typeof step === "number" && step > 0 && step < 1e30, name);
   return { codes, step };
 }
 
@@ -228,6 +226,10 @@ function readFitted(value: unknown): Fitted {
       ? { codes: new Int8Array(width), step: 1 }
       : readWeights(fields.weights, columns.buckets, "weights"),
     forest: hasTrees ? readForest(fieldsOf(fields.forest, "trees"), settings.trees ?? 1, width) : undefined,
+    vectors:
+      fields.vectors === undefined
+        ? undefined
+        : readWeights(fields.vectors, columns.buckets, "word vectors", settings.dimensions),
     signPoints: readSignPoints(fields.signPoints, settings),
     voteWeights,
     intercept,

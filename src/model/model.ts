@@ -39,6 +39,8 @@ export interface Fitted {
   voteWeights: number[];
   /** With trees, they give the score, and the weights are all zero. */
   forest?: Forest;
+  /** With word2vec, each column's vector in turn. The weights come of them, and scoring needs only those. */
+  vectors?: Weights;
   /** The starter's. What each answer of a sign adds to the score, in any language. */
   signPoints?: [answer: number, points: number][];
   intercept: number;

@@ -15,11 +15,13 @@ export const OPTIMIZERS = ["auto", "lbfgs", "sgd"] as const;
 export const PENALTIES = ["l2", "l1", "none"] as const;
 export const DEFAULT_SEED = 11;
 export const TREE_DEFAULTS = { impurity: "gini", depth: 1000, leaf: 1, trees: 100 } as const;
+export const VECTOR_DEFAULTS = { dimensions: 100, window: 5, occurrences: 5, passes: 5 } as const;
 
 const PRESETS = {
   best: { tokens: "all", features: 2 ** 22, weighting: "ratio" },
   hashing: { tokens: "raw", features: 10_000, weighting: "count" },
   vocabulary: { tokens: "vocabulary", features: 10_000, weighting: "count" },
+  word2vec: { tokens: "sequence", features: 100_000, weighting: "binary" },
 } as const;
 
 export type Recipe = keyof typeof PRESETS;
@@ -45,6 +47,14 @@ export interface Settings extends FeatureSettings {
   leaf?: number;
   /** For a forest only. */
   trees?: number;
+  /** The size of a word's vector. This and the rest are for word2vec only. */
+  dimensions?: number;
+  /** The farthest neighbour of a word, on each side. */
+  window?: number;
+  /** The least count of a word that gets a vector. */
+  occurrences?: number;
+  /** How often the vectors are trained on the text. */
+  passes?: number;
 }
 
 /** The settings that were asked for. The rest follow from them. */
@@ -92,6 +102,10 @@ export const RULES: Record<keyof Settings, Rule> = {
   depth: whole(1, 1_000_000),
   leaf: whole(1, 1_000_000),
   trees: whole(1, 10_000),
+  dimensions: whole(1, 1000),
+  window: whole(1, 100),
+  occurrences: whole(1, 1_000_000),
+  passes: whole(1, 1000),
 };
 
 export const growsTrees = ({ algorithm }: Choices): boolean => algorithm === "tree" || algorithm === "forest";
@@ -101,9 +115,11 @@ const onlyCounts = (choices: Choices): boolean => choices.algorithm === "bayes" 
 
 const hasSquaredLoss = ({ algorithm }: Choices): boolean => algorithm === "svm" || algorithm === "linear";
 
-/** Whether a model of this algorithm has the setting. Those of trees came later, and no other model has them. */
-export const isStored = (name: string, algorithm: unknown): boolean =>
-  !Object.hasOwn(TREE_DEFAULTS, name) || algorithm === "forest" || (algorithm === "tree" && name !== "trees");
+/** Whether such a model has the setting. Those of trees and of word vectors came later, and no other model has them. */
+export const isStored = (name: string, { algorithm, recipe }: { algorithm?: unknown; recipe?: unknown }): boolean =>
+  Object.hasOwn(VECTOR_DEFAULTS, name)
+    ? recipe === "word2vec"
+    : !Object.hasOwn(TREE_DEFAULTS, name) || algorithm === "forest" || (algorithm === "tree" && name !== "trees");
 
 /** The penalty that suits the size of the vectors: short ones need large weights. */
 function usualRegularization({ weighting, normalize, standardize, algorithm, penalty }: Settings): number {
@@ -120,9 +136,18 @@ const LEARNER_SETTINGS = ["optimizer", "penalty", "regularization", "iterations"
 function contradiction(choices: Choices, settings: Settings): string | undefined {
   const given = (...names: (keyof Choices)[]): string | undefined => names.find((name) => choices[name] !== undefined);
   const { algorithm } = settings;
-  const stray = Object.keys(choices).find((name) => !isStored(name, algorithm));
+  const stray = Object.keys(choices).find((name) => !isStored(name, settings));
+  if (stray && Object.hasOwn(VECTOR_DEFAULTS, stray))
+    return `--${stray} is for --recipe word2vec; use that, or leave it out`;
   if (stray)
     return `--${stray} is for --algorithm ${stray === "trees" ? "" : "tree or "}forest; use that, or leave it out`;
+  if (settings.recipe === "word2vec") {
+    if (onlyCounts(settings))
+      return `--recipe word2vec needs a linear learner, not --algorithm ${algorithm}; use logistic, svm or linear`;
+    if (settings.weighting === "ratio") return "--recipe word2vec has no --weighting ratio; use binary, count or tfidf";
+    if (settings.standardize || settings.normalize)
+      return `--recipe word2vec scales its vectors itself; leave out --${settings.standardize ? "standardize" : "normalize"}`;
+  }
   if (growsTrees(settings)) {
     const useless = given(...LEARNER_SETTINGS, "smoothing");
     if (useless)
@@ -181,7 +206,9 @@ export function resolveSettings(asked: Choices = {}): Settings {
     step: hasSquaredLoss(choices) ? 0.5 : 2,
     smoothing: 0.1,
     seed: DEFAULT_SEED,
-    ...Object.fromEntries(Object.entries(TREE_DEFAULTS).filter(([name]) => isStored(name, choices.algorithm))),
+    ...Object.fromEntries(
+      Object.entries({ ...TREE_DEFAULTS, ...VECTOR_DEFAULTS }).filter(([name]) => isStored(name, choices)),
+    ),
     ...choices,
   };
   settings.regularization = choices.regularization ?? usualRegularization(settings);
@@ -222,6 +249,6 @@ export function relevantSettings(choices: Choices): Choices {
     optimizer !== "sgd" && "step",
   ];
   return Object.fromEntries(
-    Object.entries(choices).filter(([name]) => !useless.includes(name) && isStored(name, algorithm)),
+    Object.entries(choices).filter(([name]) => !useless.includes(name) && isStored(name, choices)),
   );
 }

@@ -11,6 +11,9 @@ export function weightAt({ codes, step }: Weights, position: number): number {
   return position < 0 ? 0 : codes[position] * Math.abs(codes[position]) * step;
 }
 
+export const dequantize = (weights: Weights): Float64Array =>
+  new Float64Array(weights.codes.length).map((_, position) => weightAt(weights, position));
+
 /** One byte is for vectors of about unit length, whose scores it moves by about 0.01. */
 export function quantize(weights: Float64Array, bytes: 1 | 2): Weights {
   let largest = 1e-30;

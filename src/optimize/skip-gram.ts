@@ -15,10 +15,12 @@ const NOISE_WORDS = 5;
 const NOISE_DRAWS = 2;
 const NOISE_POWER = 0.75;
 const NOISE_SLOTS = 2 ** 18;
-/** Words with more than about this share of the text are skipped at random. */
-const COMMON_SHARE = 1e-3;
-const FIRST_RATE = 0.025;
+/** A word is skipped at random if it has more than about this share of the text, and this count. */
+const COMMON = { share: 1e-4, count: 100 };
+const FIRST_RATE = 0.05;
 const LAST_RATE = 1e-4;
+/** A pair that is predicted this well teaches nothing. */
+const NEGLIGIBLE = 0.0025;
 /** Every block has its turn on so many words before the next are read. */
 const STRETCH = 2 ** 16;
 /** Stands between two texts. */
@@ -63,19 +65,37 @@ function learnPair(
   label: number,
   rate: number,
 ): void {
+  // Four at a time: the loop's own checks cost as much as its arithmetic, and no sum need wait for the one before.
   const size = centre.length;
-  // Two sums, so that an addition need not wait for the one before.
-  let even = size & 1 ? centre[size - 1] * vectors[from + size - 1] : 0;
-  let odd = 0;
-  for (let at = 1; at < size; at += 2) {
-    even += centre[at - 1] * vectors[from + at - 1];
-    odd += centre[at] * vectors[from + at];
+  const fours = size & ~3;
+  let product = 0;
+  for (let at = 0, to = from; at < fours; at += 4, to = (to + 4) | 0) {
+    product +=
+      centre[at] * vectors[to] +
+      centre[at | 1] * vectors[(to + 1) | 0] +
+      (centre[at | 2] * vectors[(to + 2) | 0] + centre[at | 3] * vectors[(to + 3) | 0]);
   }
-  const step = rate * (label - sigmoid(even + odd));
-  for (let at = 0; at < size; at++) {
-    const value = vectors[from + at];
-    change[at] += step * value;
-    vectors[from + at] = value + step * centre[at];
+  for (let at = fours; at < size; at++) product += centre[at] * vectors[from + at];
+  const error = label - sigmoid(product);
+  if (Math.abs(error) < NEGLIGIBLE) return;
+  const step = rate * error;
+  for (let at = 0, to = from; at < fours; at += 4, to = (to + 4) | 0) {
+    const first = vectors[to];
+    const second = vectors[(to + 1) | 0];
+    const third = vectors[(to + 2) | 0];
+    const fourth = vectors[(to + 3) | 0];
+    change[at] += step * first;
+    change[at | 1] += step * second;
+    change[at | 2] += step * third;
+    change[at | 3] += step * fourth;
+    vectors[to] = first + step * centre[at];
+    vectors[(to + 1) | 0] = second + step * centre[at | 1];
+    vectors[(to + 2) | 0] = third + step * centre[at | 2];
+    vectors[(to + 3) | 0] = fourth + step * centre[at | 3];
+  }
+  for (let at = fours; at < size; at++) {
+    change[at] += step * vectors[from + at];
+    vectors[from + at] += step * centre[at];
   }
 }
 
@@ -146,7 +166,8 @@ function* stretchesOf(texts: Int32Array[], keeps: (word: number) => boolean): Ge
 }
 
 /**
- * Gives `dimensions` numbers for each word. Words are numbered from 0, and `counts` has how often each occurs in the
+ * Gives `dimensions` numbers for each word: the sum of its vectors as a centre and as a neighbour, as in GloVe.
+ * Words are numbered from 0, and `counts` has how often each occurs in the
  * texts. `run` does `learnBlock`, in any thread.
  */
 export async function learnWordVectors(
@@ -160,7 +181,7 @@ export async function learnWordVectors(
   const [centres, neighbours] = [0, 0].map(() => new Float32Array(shared(counts.length * dimensions)));
   for (let at = 0; at < centres.length; at++) centres[at] = (2 * random() - 1) / dimensions;
   const words = counts.reduce((sum, count) => sum + count, 0);
-  const rarities = Float64Array.from(counts, (count) => (COMMON_SHARE * words) / count);
+  const rarities = Float64Array.from(counts, (count) => Math.max(COMMON.share * words, COMMON.count) / count);
   const chances = rarities.map((rarity) => Math.sqrt(rarity) + rarity);
   const noises = noiseByPart(counts);
   let done = 0;
@@ -179,5 +200,5 @@ export async function learnWordVectors(
       onProgress?.(done, passes * words);
     }
   }
-  return centres;
+  return centres.map((value, at) => value + neighbours[at]);
 }

@@ -2,7 +2,7 @@ import type { Field } from "../message/message";
 import { BATCH_BYTES, type Found, type Supply } from "./reader";
 
 export interface Given {
-  side: "spam" | "normal";
+  side: "spam" | "normal" | "unknown";
   messages: AsyncIterable<{ content: string | Uint8Array; format?: "text" | "mail"; fields?: Field[] }>;
 }
 

@@ -19,8 +19,9 @@ import { runJob, type SparkOptions } from "./submit";
 const LEFT_OUT =
   "Spark trusts every label and draws the line where large sets do. The local engine also looks for misfiled messages, and is more cautious with few.";
 
-function lackingSetting({ algorithm, optimizer, penalty, standardize }: Settings): string | false {
+function lackingSetting({ recipe, algorithm, optimizer, penalty, standardize }: Settings): string | false {
   return (
+    (recipe === "word2vec" && "--recipe word2vec") ||
     (algorithm !== "logistic" && `--algorithm ${algorithm}`) ||
     (optimizer === "sgd" && `--optimizer ${optimizer}`) ||
     (penalty === "l1" && "--penalty l1") ||

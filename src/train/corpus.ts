@@ -14,6 +14,8 @@ export interface Corpus {
   rowIdentities: Float64Array;
   /** The names of the header fields that occur. */
   fields?: string[];
+  /** More messages, for word vectors to learn from. */
+  unlabelled?: Pick<Corpus, "blocks" | "textIdentities">;
 }
 
 /** The messages that one fit uses. */

@@ -37,7 +37,7 @@ const toleranceFor = ({ weighting, penalty }: Settings): number =>
 /** Of the duality gap, which is several times the distance from the optimum. */
 const DUAL_TOLERANCE = 5e-3;
 
-export interface Fit extends Solution, Pick<Fitted, "forest"> {
+export interface Fit extends Solution, Pick<Fitted, "forest" | "vectors"> {
   columns: Columns;
   /** The messages that were fitted, each copy once. What follows is in their order. */
   messages: Int32Array;
@@ -58,6 +58,8 @@ export interface FitOptions {
   isSure?: Uint8Array;
   /** An earlier fit with the same settings, to start from. */
   start?: Fitted;
+  /** The training messages that these are an inner fold of. Word vectors need no labels, and are learned from all. */
+  foldOf?: Int32Array;
   progress?: Progress;
 }
 
@@ -146,6 +148,14 @@ function withoutOwnPull(design: Design, sparseColumns: number, { byRow }: Soluti
   });
 }
 
+function checked<T extends Solution>(solution: T, settings: Settings): T {
+  if (solution.outcome === "diverged" || !(sumOfMagnitudes(solution.weights) + Math.abs(solution.intercept) < 1e25)) {
+    const wayOut = settings.optimizer === "sgd" ? "lower --step, or use --optimizer lbfgs" : "change --regularization";
+    throw new InputError(`training diverged, so no model was written; ${wayOut}`);
+  }
+  return solution;
+}
+
 /** Fits the weights to some messages of a corpus. Nothing of the other messages has any part in it. */
 export async function fit(
   corpus: Corpus,
@@ -155,12 +165,19 @@ export async function fit(
   options: FitOptions = {},
 ): Promise<Fit> {
   const selection = select(corpus, messages);
+  const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
+  if (settings.recipe === "word2vec") {
+    const { fitWordVectors } = await import("./word-vectors");
+    const solved = await fitWordVectors(corpus, selection.messages, settings, pool, options, (design) =>
+      solve(design, signs, undefined, settings, options.progress),
+    );
+    return { ...checked(solved, settings), markedFields: [], messages: selection.messages };
+  }
   const { columns, markedFields } = await findColumns(corpus, selection, settings, pool);
   if (growsTrees(settings)) {
     const grown = await fitForest(corpus, selection.messages, columns, settings, pool, options.progress);
     return { ...grown, columns, markedFields, messages: selection.messages };
   }
-  const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
   // So few messages may have so little in common that the votes come out backwards.
   const mayRetry = signs.length < TRAINING.smallSet && settings.weighting === "ratio";
   const solveWith = async (known: Columns): Promise<Solution & Pick<Fit, "trust" | "outsideScores">> => {
@@ -184,15 +201,11 @@ export async function fit(
     const isBackwards = sum(votes) <= 0 || (signs.length === 2 && votes.some((weight) => weight < 0));
     if (isBackwards) solution = await solveWith({ ...columns, leftOut });
   }
-  if (solution.outcome === "diverged" || !(sumOfMagnitudes(solution.weights) + Math.abs(solution.intercept) < 1e25)) {
-    const wayOut = settings.optimizer === "sgd" ? "lower --step, or use --optimizer lbfgs" : "change --regularization";
-    throw new InputError(`training diverged, so no model was written; ${wayOut}`);
-  }
-  return { ...solution, columns, markedFields, messages: selection.messages };
+  return { ...checked(solution, settings), columns, markedFields, messages: selection.messages };
 }
 
 export function toFitted(
-  { columns, weights, intercept, forest }: Linear & Pick<Fit, "columns" | "forest">,
+  { columns, weights, intercept, forest, vectors }: Linear & Pick<Fit, "columns" | "forest" | "vectors">,
   settings: Settings,
 ): Fitted {
   const sparse = weights.subarray(0, columnCount(columns));
@@ -205,6 +218,7 @@ export function toFitted(
     weights: quantize(sparse, isShort ? 1 : 2),
     voteWeights: Array.from(weights.subarray(sparse.length)),
     forest,
+    vectors,
     intercept,
     confidence: 1,
   };

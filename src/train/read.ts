@@ -24,6 +24,8 @@ export interface RunSettings extends ReaderSettings {
   progress?: Progress;
   /** As training on a base does. */
   allowsOneClass?: boolean;
+  /** More messages, for word vectors to learn from. */
+  unlabelled?: Source[] | Supply;
 }
 
 export interface Reading {
@@ -126,6 +128,22 @@ export async function readCorpora(
   );
   const corpora = assemble(batches);
   if (!run.allowsOneClass) checkClasses(corpora[0], census.sources);
+  if (run.unlabelled) {
+    const more: Extracted[] = [];
+    await processBatches(
+      run.unlabelled,
+      run,
+      pool,
+      (batch) => pool.run("extract", batch, run.options),
+      (batch, { census: counts }) => {
+        more.push(batch);
+        for (const origin of batch.origins) counts.count(origin, undefined);
+        for (const { rows } of batch.sets) memory.add(rows);
+        memory.check(1, 1);
+      },
+    );
+    for (const [set, unlabelled] of assemble(more).entries()) corpora[set].unlabelled = unlabelled;
+  }
   return {
     corpora,
     notes: batches.flatMap(({ notes }) => notes),

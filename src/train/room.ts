@@ -32,9 +32,12 @@ export class MemoryWatch {
     private readonly limit: number = 0.85 * availableMemory(),
   ) {}
 
-  add({ count, starts, buckets, counts }: Rows): void {
+  add({ count, starts, buckets, counts, order }: Rows): void {
     this.held +=
-      this.copies * (starts.byteLength + buckets.byteLength) + 2 * (counts?.byteLength ?? 0) + count * BYTES_A_MESSAGE;
+      this.copies * (starts.byteLength + buckets.byteLength) +
+      2 * (counts?.byteLength ?? 0) +
+      2 * (order?.buckets.byteLength ?? 0) +
+      count * BYTES_A_MESSAGE;
   }
 
   check(bytesDone: number, totalBytes: number): void {

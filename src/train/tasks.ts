@@ -4,6 +4,7 @@ import { messageIdentity, textIdentity } from "../features/identity";
 import { hashRow, type Rows } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
 import { excerptOf, type Message } from "../message/message";
+import type { SkipGramBlock } from "../optimize/skip-gram";
 import { type Grown, growRandomTree } from "../optimize/trees/grow";
 import { Author } from "../senders/author";
 import { type Traits, traitsOf, wantedFacts } from "../senders/traits";
@@ -109,6 +110,10 @@ export class TrainTasks {
 
   grow(...parameters: Parameters<typeof growRandomTree>): Grown {
     return growRandomTree(...parameters);
+  }
+
+  async learnWords(block: SkipGramBlock): Promise<void> {
+    (await import("../optimize/skip-gram")).learnBlock(block);
   }
 
   step(names: ShardStep[], grain = 0): void {

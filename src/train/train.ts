@@ -86,9 +86,10 @@ async function fitFolds(
   const count = Math.min(INNER_FOLDS, mostFolds(corpus, messages));
   const splits = count < 2 ? [{ train: messages, test: messages }] : makeFolds(corpus, messages, count, settings.seed);
   const folds: Fold[] = [];
+  const ofVectors = { foldOf: messages, start: options.start?.vectors && options.start };
   for (const { train, test } of splits) {
     options.progress?.("Folds", folds.length, splits.length);
-    folds.push({ fitted: toFitted(await fit(corpus, train, settings, pool), settings), test });
+    folds.push({ fitted: toFitted(await fit(corpus, train, settings, pool, ofVectors), settings), test });
   }
   return folds;
 }

@@ -46,6 +46,7 @@ function savedModelJob(given: Chosen | undefined, flags: Flags): Job {
   const [setting] = [
     ...Object.keys(choicesIn(flags)),
     ...(flags.maxFalsePositives === undefined ? [] : ["max-false-positives"]),
+    ...(flags.unlabelled ? ["unlabelled"] : []),
   ];
   if (setting)
     throw new InputError(`--${setting} makes no sense with --no-train, which tests the model as it is; leave one out`);

@@ -53,8 +53,6 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
   if (setting && (flags.model || flags.weights))
     throw new InputError(`--${setting} makes no sense for a model, which has its own settings; leave it out`);
   if (flags.weights && (given || unlabelled)) throw new InputError("--weights needs no messages; leave them out");
-  if (given && unlabelled)
-    throw new InputError("--unlabelled cannot be mixed with labelled messages; export them apart");
   checkOutputFile(output, [
     modelFile(modelPath(flags)),
     ...(given?.sources.map(({ path }) => path) ?? unlabelled ?? []),
@@ -74,6 +72,18 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
   const name = setting ? undefined : given || unlabelled ? chosenModel(flags) : modelPath(flags);
   const model = name === undefined ? undefined : openModel(name);
   const settings = model?.settings ?? resolveSettings(choices);
+  if (settings.recipe === "word2vec") {
+    if (!model || name === undefined)
+      throw new InputError("word vectors come from a model; run spamml train --recipe word2vec, and export that");
+    const { sources, options } =
+      given ??
+      (unlabelled ? { sources: [], options: readOptions(flags) } : recordedSources(name, model.training, flags));
+    const chosen = { sources: [...sources, ...sourcesOf("unknown", unlabelled)], options };
+    const { exportVectors } = await import("../word-vectors");
+    return void (await withLines(output, (emit) => exportVectors(name, model, chosen, emit)));
+  }
+  if (given && unlabelled)
+    throw new InputError("--unlabelled cannot be mixed with labelled messages; export them apart");
   await withLines(output, async (emit) => {
     if (unlabelled) {
       const needsModel =

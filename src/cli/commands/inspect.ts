@@ -150,14 +150,16 @@ function surveyLines({ spamWords, normalWords, groups }: Survey): string[] {
 
 export async function run(
   paths: string[],
-  flags: ModelFlags & SourceFlags & { json?: boolean; top?: number },
+  flags: ModelFlags & SourceFlags & { json?: boolean; top?: number; similar?: string },
 ): Promise<undefined> {
   const name = modelOrStarter(flags);
   const model = openModel(name);
   const chosen = givenSources(paths, flags);
+  const { similar, top = 15 } = flags;
+  if (similar !== undefined)
+    return (await import("../word-vectors")).showSimilar(name, model, chosen, { ...flags, similar, top });
   const found =
-    chosen &&
-    (await survey(leadingFit(model.parts), chosen.sources, { options: chosen.options, notify }, flags.top ?? 15));
+    chosen && (await survey(leadingFit(model.parts), chosen.sources, { options: chosen.options, notify }, top));
   if (found) describeReading(found.census);
   const facts = factsOf(name, model);
   if (flags.json) write(jsonLine({ ...facts, ...found, census: undefined }));

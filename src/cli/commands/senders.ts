@@ -16,11 +16,13 @@ import { chosenModel, modelPath } from "../choose-model";
 import { chosenUser } from "../choose-user";
 import type { ModelFlags } from "../flags/common";
 import type { UserFlags } from "../flags/memory";
+import { SUGGEST_DEFAULTS, type SuggestFlags } from "../flags/suggestions";
 import { notify, print, write } from "../output";
 import { table } from "../style";
 
 type Flags = ModelFlags &
   UserFlags &
+  SuggestFlags &
   Partial<Record<Line["action"] | "remove" | "import", string[]>> & { json?: boolean };
 
 const MAX_NAMED = 5;
@@ -89,6 +91,9 @@ function show(path: string, json?: boolean): void {
 }
 
 export async function run(_paths: string[], flags: Flags): Promise<undefined> {
+  if (flags.suggest) return (await import("../suggest-senders")).suggest(flags);
+  const stray = [...Object.keys(SUGGEST_DEFAULTS), "seed"].find((name) => name in flags);
+  if (stray) throw new InputError(`--${stray} is for --suggest; add that, or leave it out`);
   const added = linesAskedFor(flags);
   const removed = (flags.remove ?? []).map((name) => named("remove", name));
   const writes = added.length + removed.length > 0;

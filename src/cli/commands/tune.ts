@@ -9,7 +9,7 @@ import { describeReading, forTheRecord, requiredSources } from "../choose-source
 import type { TrainingFlags } from "../flags/training";
 import { notify, print, write } from "../output";
 import { paint, table } from "../style";
-import { choicesIn, runSettings, savedSummary, saveModel, verdictsIn } from "../training";
+import { checkUnlabelled, choicesIn, runSettings, savedSummary, saveModel, verdictsIn } from "../training";
 
 export async function run(
   paths: string[],
@@ -20,6 +20,7 @@ export async function run(
     flags.grid ? gridCandidates(fixed, parseGrid(flags.grid)) : defaultCandidates(fixed),
     notify,
   );
+  checkUnlabelled(flags, candidates);
   const chosen = requiredSources("tune", paths, flags);
   const path = modelPath(flags);
   checkInstallable(path);

@@ -5,7 +5,7 @@ import { repeated } from "../flags/values";
 import type { Definition } from "./definition";
 
 export const EXPORT: Definition = {
-  summary: "write vectors as LIBSVM, or weights as JSON",
+  summary: "write vectors as LIBSVM, weights as JSON, or word vectors",
   examples: ["export spam.txt normal.txt --recipe hashing -o vectors.libsvm", "export --weights -o weights.json"],
   load: () => import("../commands/export"),
   define(command) {

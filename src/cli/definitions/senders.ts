@@ -1,5 +1,6 @@
 import { jsonOption, modelOption, option } from "../flags/common";
 import { addUser } from "../flags/memory";
+import { addSuggestions } from "../flags/suggestions";
 import type { Definition } from "./definition";
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -19,5 +20,6 @@ export const SENDERS: Definition = {
     ])
       command.addOption(option(flags, description, repeated));
     addUser(command);
+    addSuggestions(command);
   },
 };

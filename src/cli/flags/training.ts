@@ -9,6 +9,7 @@ import {
   PENALTIES,
   RECIPES,
   TREE_DEFAULTS,
+  VECTOR_DEFAULTS,
 } from "../../model/settings";
 import { LANGUAGES } from "../../text/stemmer";
 import {
@@ -26,7 +27,7 @@ import {
   workersOption,
 } from "./common";
 import { addSources, type SourceFlags } from "./sources";
-import { anyNumber, byteSize, numberThat, oneOf, wholeNumber } from "./values";
+import { anyNumber, byteSize, numberThat, oneOf, repeated, wholeNumber } from "./values";
 
 export interface EngineFlags {
   engine?: "local" | "spark";
@@ -36,7 +37,12 @@ export interface EngineFlags {
   passThrough?: string[];
 }
 
-export type TrainingFlags = ModelFlags & BaseFlags & SourceFlags & Choices & DecisionFlags & RunFlags;
+export type TrainingFlags = ModelFlags &
+  BaseFlags &
+  SourceFlags &
+  Choices &
+  DecisionFlags &
+  RunFlags & { unlabelled?: string[] };
 
 export function addFeatures(command: Command): void {
   addGroup(
@@ -45,10 +51,10 @@ export function addFeatures(command: Command): void {
     choice("--recipe <name>", RECIPES, " (default: best)"),
     option(
       "--features <n>",
-      "hash buckets, or words in the vocabulary (default: 4,194,304 for best, else 10,000)",
+      "hash buckets, or words in the vocabulary (default: 4,194,304; 100,000 for word2vec; else 10,000)",
       anyNumber,
     ),
-    choice("--weighting <kind>", WEIGHTINGS, " (default: ratio for best, else count)"),
+    choice("--weighting <kind>", WEIGHTINGS, " (default: ratio; binary for word2vec; else count)"),
     option("--standardize", "scale each feature to unit variance"),
     option("--normalize", "scale each message to unit length"),
     languageOption(),
@@ -103,6 +109,16 @@ export function addTraining(command: Command, ...everyday: Option[]): void {
   addSources(command);
   addFeatures(command);
   addLearner(command);
+  const { dimensions, window, occurrences, passes } = VECTOR_DEFAULTS;
+  addGroup(
+    command,
+    "Word vectors (--recipe word2vec):",
+    option("--dimensions <n>", `the size of a vector (default: ${dimensions})`, anyNumber),
+    option("--window <n>", `the farthest neighbour on each side (default: ${window})`, anyNumber),
+    option("--occurrences <n>", `the least count of a word (default: ${occurrences})`, anyNumber),
+    option("--passes <n>", `over the text (default: ${passes})`, anyNumber),
+    option("--unlabelled <path>", "more messages to learn them from; may be repeated", repeated),
+  );
 }
 
 export function addEngine(command: Command): void {

@@ -1,0 +1,163 @@
+// The word2vec recipe. A linear learner on a message's mean vector gives each word one weight, the product of its
+// vector with the learner's. So the result is scored and explained like any other linear fit.
+import { InputError } from "../errors";
+import { bucketSet, lookUp } from "../features/bucket-set";
+import { type Columns, columnCount, columnsOf } from "../features/columns";
+import { fingerprint } from "../features/hash";
+import { type Rows, wordsInOrder } from "../features/rows";
+import { bucketCount } from "../features/settings";
+import { Role } from "../features/tally-values";
+import { Vectorizer } from "../features/vectorizer";
+import type { Fitted } from "../model/model";
+import { type Settings, VECTOR_DEFAULTS } from "../model/settings";
+import { dequantize, quantize, type Weights } from "../model/weights";
+import { denseDesign } from "../optimize/dense-design";
+import type { Design, Solution } from "../optimize/problem";
+import { randomNumbers, shuffle } from "../optimize/random";
+import { learnWordVectors } from "../optimize/skip-gram";
+import { addScaled, dot } from "../optimize/vectors";
+import { type Corpus, countByClass, locator } from "./corpus";
+import type { FitOptions } from "./fit";
+import type { TrainPool } from "./read";
+
+/** A vector for each column. */
+interface Embedding {
+  columns: Columns;
+  vectors: Weights;
+}
+
+/** All the vectors together have at most this many numbers, which keeps a model within what a string can hold. */
+const MOST_NUMBERS = 2 ** 27;
+/** `tune` tries many learners on the same folds, and they can share these. */
+const learned = new WeakMap<Corpus, Map<string, Embedding>>();
+const MOST_KEPT = 12;
+
+function rowsOf({ blocks }: Pick<Corpus, "blocks">, messages: Iterable<number>): [Rows, number][] {
+  const locate = locator(blocks);
+  return Array.from(messages, locate).map(([block, row]) => [blocks[block], row]);
+}
+
+/** Each once, in an order that comes of its content. A copy of a labelled message is left out: it may be a tested one. */
+function unlabelledRows({ unlabelled, textIdentities }: Corpus): [Rows, number][] {
+  if (!unlabelled) return [];
+  const byText = new Map(Array.from(unlabelled.textIdentities, (identity, message) => [identity, message]));
+  for (const identity of textIdentities) byText.delete(identity);
+  return rowsOf(
+    unlabelled,
+    [...byText].sort(([a], [b]) => a - b).map(([, message]) => message),
+  );
+}
+
+/** The buckets of the words that are common enough, ascending, and how often each occurs. */
+function vocabularyOf(texts: Uint32Array[], settings: Settings): { buckets: Uint32Array; counts: Uint32Array } {
+  const { occurrences = VECTOR_DEFAULTS.occurrences, dimensions = VECTOR_DEFAULTS.dimensions, features } = settings;
+  const seen = new Map<number, number>();
+  for (const text of texts) for (const bucket of text) seen.set(bucket, (seen.get(bucket) ?? 0) + 1);
+  const common = [...seen].filter(([, count]) => count >= occurrences).sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+  if (common.length === 0)
+    throw new InputError(
+      `no word occurs ${occurrences} times, so there are no vectors to learn; lower --occurrences, or add messages`,
+    );
+  const buckets = Uint32Array.from(common.slice(0, features), ([bucket]) => bucket).sort();
+  if (buckets.length * dimensions > MOST_NUMBERS)
+    throw new InputError(
+      `${buckets.length} vectors of ${dimensions} numbers are too many; lower --features or --dimensions`,
+    );
+  return { buckets, counts: buckets.map((bucket) => seen.get(bucket) ?? 0) };
+}
+
+async function embed(
+  corpus: Corpus,
+  messages: Int32Array,
+  settings: Settings,
+  pool: TrainPool,
+  { progress }: FitOptions,
+): Promise<Embedding> {
+  const labelled = rowsOf(corpus, messages);
+  const texts = [...labelled, ...unlabelledRows(corpus)].map(([rows, row]) => wordsInOrder(rows, row));
+  const { buckets, counts } = vocabularyOf(texts, settings);
+  const set = bucketSet(buckets, bucketCount(settings));
+  const numbered = texts.map((text) => {
+    const words = new Int32Array(text.length);
+    lookUp(set, text, 0, text.length, words);
+    return words.filter((word) => word >= 0);
+  });
+  // Unlabelled messages are mixed in, or they would come last in each pass.
+  shuffle(numbered, randomNumbers(settings.seed));
+  const vectors = await learnWordVectors(
+    numbered,
+    counts,
+    { ...VECTOR_DEFAULTS, ...settings },
+    (block) => pool.run("learnWords", block),
+    (done, total) => progress?.("Word vectors", done, total),
+  );
+  const having = { spam: new Uint32Array(bucketCount(settings)), normal: new Uint32Array(bucketCount(settings)) };
+  for (const [at, [rows, row]] of labelled.entries()) {
+    const ofClass = corpus.isSpam[messages[at]] ? having.spam : having.normal;
+    for (const bucket of rows.buckets.subarray(rows.starts[row], rows.starts[row + 1])) ofClass[bucket]++;
+  }
+  return {
+    columns: columnsOf(buckets, having, countByClass(corpus.isSpam, messages), settings),
+    vectors: quantize(Float64Array.from(vectors), 1),
+  };
+}
+
+async function embeddingFor(
+  ...[corpus, messages, settings, pool, options]: Parameters<typeof embed>
+): Promise<Embedding> {
+  if (!corpus.blocks[0].order) {
+    // Remembered messages have lost the order of their words, so the vectors stay as they are.
+    const { columns, vectors } = options.start ?? {};
+    if (columns && vectors) return { columns, vectors };
+    throw new InputError("--recipe word2vec needs the messages themselves; run spamml train on them");
+  }
+  const { dimensions, window, occurrences, passes, features, seed } = settings;
+  const key = [dimensions, window, occurrences, passes, features, seed, fingerprint(messages.join())].join();
+  const kept = learned.get(corpus) ?? new Map<string, Embedding>();
+  const embedding = kept.get(key) ?? (await embed(corpus, messages, settings, pool, options));
+  learned.set(corpus, new Map([...kept.set(key, embedding)].slice(-MOST_KEPT)));
+  return embedding;
+}
+
+/** Centres each dimension and scales it to unit variance, in place. */
+function standardize(points: Float64Array[], dimensions: number): { centre: Float64Array; scales: Float64Array } {
+  const centre = new Float64Array(dimensions);
+  for (const point of points) addScaled(centre, 1 / points.length, point);
+  for (const point of points) addScaled(point, -1, centre);
+  const scales = centre.map((_, at) => {
+    const variance = points.reduce((sum, point) => sum + point[at] ** 2, 0) / points.length;
+    return variance > 1e-24 ? 1 / Math.sqrt(variance) : 0;
+  });
+  for (const point of points) for (let at = 0; at < dimensions; at++) point[at] *= scales[at];
+  return { centre, scales };
+}
+
+/** `solve` fits the learner to the messages' mean vectors. */
+export async function fitWordVectors(
+  corpus: Corpus,
+  messages: Int32Array,
+  settings: Settings,
+  pool: TrainPool,
+  options: FitOptions,
+  solve: (design: Design) => Promise<Solution>,
+): Promise<Solution & Pick<Fitted, "columns" | "vectors">> {
+  const { columns, vectors } = await embeddingFor(corpus, options.foldOf ?? messages, settings, pool, options);
+  const { dimensions = VECTOR_DEFAULTS.dimensions } = settings;
+  const numbers = dequantize(vectors);
+  const vectorOf = (column: number): Float64Array => numbers.subarray(column * dimensions, (column + 1) * dimensions);
+  const vectorizer = new Vectorizer(columns, settings);
+  const means = rowsOf(corpus, messages).map(([rows, row]) => {
+    const mean = new Float64Array(dimensions);
+    vectorizer.read(rows, row, Role.unseen).forEach((entry, share) => {
+      addScaled(mean, share, vectorOf(vectorizer.columns[entry]));
+    });
+    return mean;
+  });
+  const { centre, scales } = standardize(means, dimensions);
+  const { weights, intercept, iterations, outcome } = await solve(denseDesign(means, dimensions));
+  const direction = weights.map((weight, at) => weight * scales[at]);
+  // The words' shares add up to 1, so each can bear the centring. Its weight then says how it differs from the usual.
+  const usual = dot(direction, centre);
+  const byWord = new Float64Array(columnCount(columns)).map((_, column) => dot(direction, vectorOf(column)) - usual);
+  return { columns, vectors, weights: byWord, intercept, iterations, outcome };
+}
