@@ -46,6 +46,36 @@ async function measure(mails: Mail[], hasPeers: boolean, path?: string): Promise
   }
 }
 
+/** Each mail is sent once, to a model that has a memory. */
+async function rememberingRatio(mails: Mail[]): Promise<string> {
+  sh(`${spamml().train} --remember`);
+  const rates: number[] = [];
+  for (const flags of [[], ["--remember"]]) {
+    const { server, address } = await startSpamd(undefined, ...flags);
+    try {
+      const queue = [...mails];
+      const client = async (): Promise<void> => {
+        for (let mail = queue.pop(); mail; mail = queue.pop()) await check(address, mail);
+      };
+      const start = performance.now();
+      await Promise.all(Array.from({ length: CLIENTS }, client));
+      rates.push((1000 * mails.length) / (performance.now() - start));
+    } finally {
+      server.kill();
+    }
+  }
+  return `${(rates[1] / rates[0]).toFixed(2)} (${rates[1].toFixed(0)} / ${rates[0].toFixed(0)} mails a second)`;
+}
+
+export async function remembering(mails: Mail[]): Promise<void> {
+  saveByClass(mails);
+  printTable(
+    "spamd with --remember",
+    ["work", "ratio"],
+    [["its rate, against the rate without", await rememberingRatio(mails)]],
+  );
+}
+
 const WORK = [
   `mails a second, ${CLIENTS} clients`,
   "MiB after each 20,000 requests",

@@ -16,7 +16,10 @@ export const holds = (field: string, wanted: string | undefined): boolean =>
   wanted === undefined || folded(field).includes(folded(wanted));
 
 export const isFor = ({ user }: Entry, wanted: string | undefined): boolean =>
-  wanted === undefined || user === wanted || (user !== undefined && loginOf(user) === wanted);
+  wanted === undefined ||
+  user === wanted ||
+  user === loginOf(wanted) ||
+  (user !== undefined && loginOf(user) === wanted);
 
 export function matches(entry: Entry, { from, subject, verdict, user }: Search): boolean {
   const kind = entry.action.startsWith("learned-") ? "corrected" : entry.label;

@@ -6,10 +6,9 @@ const MAX_WAITING = 5000;
 /** Hands on what it is given, a batch at a time: what comes while one is being handled makes the next. */
 export class Batcher<T> {
   private readonly waiting: T[] = [];
-  private last: Promise<void> = Promise.resolve();
   private working: Promise<void> | undefined;
 
-  /** `handle` must not fail, and must end its calls in the order that they were made. */
+  /** `handle` must not fail. */
   constructor(
     private readonly handle: (batch: T[]) => Promise<void>,
     private readonly pauseMs: number,
@@ -20,10 +19,9 @@ export class Batcher<T> {
     this.working ??= this.work();
   }
 
-  /** Ends once all that was added before has been handled, however much comes meanwhile. */
-  flush(): Promise<void> {
-    if (this.waiting.length > 0) this.last = this.handle(this.waiting.splice(0));
-    return this.last;
+  /** Hands on what waits, without the pause. */
+  async flush(): Promise<void> {
+    if (this.waiting.length > 0) await this.handle(this.waiting.splice(0));
   }
 
   private async work(): Promise<void> {

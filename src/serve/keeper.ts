@@ -5,15 +5,13 @@ import type { Lesson } from "../memory/lesson";
 import { Refresher } from "../memory/refresher";
 import type { Pool } from "../threads/pool";
 import { Batcher } from "./batcher";
+import type { LoadedModel } from "./loaded-model";
 import type { ServeTasks } from "./tasks";
 
 export interface KeeperSettings {
-  /** The model's file. */
-  path: string;
+  loaded: LoadedModel;
   history: History;
   remembers: boolean;
-  /** The thread that writes. It runs its tasks in order. */
-  writer(): Pool<ServeTasks>;
   notify(notice: string): void;
 }
 
@@ -28,11 +26,11 @@ export class Keeper {
   private readonly refresher: Refresher | undefined;
   private readonly judged = new Batcher<Lesson>(
     (lessons) =>
-      this.write(async (writer) => this.noticeOnce(await writer.run("remember", this.settings.path, lessons))),
+      this.write(async (writer) => this.noticeOnce(await writer.run("remember", this.settings.loaded.name, lessons))),
     VERDICTS_PAUSE_MS,
   );
   private readonly sent = new Batcher<Lesson>(
-    (lessons) => this.write((writer) => writer.run("learn", this.settings.path, lessons)),
+    (lessons) => this.write((writer) => writer.run("learn", this.settings.loaded.name, lessons)),
     SENT_PAUSE_MS,
   );
   private last: Promise<void> = Promise.resolve();
@@ -40,8 +38,14 @@ export class Keeper {
   private lastNotice = "";
 
   constructor(private readonly settings: KeeperSettings) {
-    this.refresher = settings.remembers ? new Refresher(settings.path, settings.notify) : undefined;
+    this.refresher = settings.remembers ? new Refresher(settings.loaded.name, settings.notify) : undefined;
+    // So that the first verdict is in the memory by the time that someone corrects it.
+    if (settings.remembers) settings.loaded.lane("writer");
     this.poke();
+  }
+
+  get remembers(): boolean {
+    return this.settings.remembers;
   }
 
   verdict(entry: NewEntry, lesson: Lesson): void {
@@ -59,7 +63,7 @@ export class Keeper {
   /** `target` is the place of the user who sent it. */
   sentMail(lesson: Lesson, target?: string): void {
     if (target === undefined) this.sent.add(lesson);
-    else void this.write((writer) => writer.run("learn", this.settings.path, [lesson], target));
+    else void this.write((writer) => writer.run("learn", this.settings.loaded.name, [lesson], target));
   }
 
   /** Says that there may be something new to refresh from. */
@@ -68,8 +72,8 @@ export class Keeper {
   }
 
   /** A correction must reach the memory after the verdict that it corrects. */
-  flush(): Promise<void> {
-    return this.judged.flush();
+  flush(): void {
+    void this.judged.flush();
   }
 
   async stop(): Promise<void> {
@@ -78,10 +82,11 @@ export class Keeper {
     await Promise.all([this.last, this.refresher?.stop()]);
   }
 
+  /** The one thread that writes runs its tasks in order. */
   private write(task: (writer: Pool<ServeTasks>) => Promise<unknown>): Promise<void> {
     const attempt = async (): Promise<void> => {
       try {
-        await task(this.settings.writer());
+        await task(this.settings.loaded.lane("writer"));
       } catch (error) {
         this.noticeOnce(`Some mail was not remembered. ${errorText(error)}`);
       }

@@ -9,7 +9,7 @@ export class Lane {
 
   constructor(private readonly isThread: boolean) {}
 
-  ready(): Pool<ServeTasks> {
+  private ready(): Pool<ServeTasks> {
     if (this.pool && !this.pool.hasFailed) return this.pool;
     this.close();
     this.pool = new Pool({ job: "serve", tasks: ServeTasks, setup: undefined, size: 1 });

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { InputError, LimitError } from "../errors";
+import { wideEncoding } from "../message/charset";
 import { checkedFields } from "../message/fields";
 import { MAX_MESSAGE_BYTES } from "../message/limits";
 import type { Field } from "../message/message";
@@ -47,13 +48,22 @@ function itemOf(value: unknown, source: string, asked: Format | undefined): Item
   return { source, id, sent: { bytes: Buffer.from(text), format, fields: checkedFields(fields) } };
 }
 
+function parsed(text: string, mayBeLines: boolean): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    if (!mayBeLines) throw error;
+    return text.split(/\s*\n\s*/, MAX_BATCH + 1).map((line) => JSON.parse(line));
+  }
+}
+
 /** Undefined if the body is a message that only looks like JSON. A comment that is sent as text always is. */
 function jsonIn(bytes: Buffer, { isJson, isBatch, format }: Upload): unknown {
   if (!/^\s*[[{"]/.test(bytes.toString("utf8", 0, 1024)) || (!isJson && format !== undefined)) return undefined;
   try {
-    const value = JSON.parse(bytes.toString().trim());
-    const isList = isBatch && (Array.isArray(value) || Array.isArray(value.messages));
-    return isJson || isList || typeof value.text === "string" ? value : undefined;
+    const value = parsed(bytes.toString().trim(), isBatch);
+    const isList = isBatch && (Array.isArray(value) || (isObject(value) && Array.isArray(value.messages)));
+    return isJson || isList || (isObject(value) && typeof value.text === "string") ? value : undefined;
   } catch {
     if (isJson) throw new InputError(`the body is not valid JSON; ${SHAPE}`);
     return undefined;
@@ -111,12 +121,18 @@ async function fileItems(bytes: Buffer, { format, isBatch }: Upload): Promise<It
 /** The messages in a request's body. What is wrong with it is an `InputError`. */
 export async function unpack(upload: Upload): Promise<Item[]> {
   const bytes = asBuffer(upload.bytes);
-  const value = jsonIn(bytes, upload);
+  const isPlain = isUtf8(bytes) && !wideEncoding(bytes);
+  const value = isPlain ? jsonIn(bytes, upload) : undefined;
   if (value !== undefined) return jsonItems(value, upload);
   // A comment must not escape by starting as a PDF file does.
   if (upload.format === "text" && isUtf8(bytes)) return [{ source: STDIN, sent: { bytes, format: "text" } }];
-  return fileItems(bytes, upload).catch((error: unknown) => {
+  const items = await fileItems(bytes, upload).catch((error: unknown) => {
     if (error instanceof InputError) error.message = error.message.replace(/^(?:standard input|-): /, "");
     throw error;
   });
+  // JSON may have been gzipped, or in another encoding.
+  const [first] = items;
+  const inner =
+    !isPlain && items.length === 1 && "sent" in first ? jsonIn(asBuffer(first.sent.bytes), upload) : undefined;
+  return inner === undefined ? items : jsonItems(inner, upload);
 }

@@ -2,8 +2,9 @@ import { accessSync, constants, mkdirSync } from "node:fs";
 import { atPath, errorCode, errorText, InputError } from "../errors";
 import { loginOf } from "../history/entry";
 import { memoryPath } from "../memory/file";
+import { hashingOf } from "../memory/lesson";
 import { type UserFit, userTarget } from "../memory/users";
-import type { Layer } from "../model/model";
+import type { Layer, Model } from "../model/model";
 import { fileStamp } from "../model/store";
 import { listPath } from "../senders/list-file";
 import { counted } from "../wording";
@@ -75,15 +76,13 @@ export class Users {
     return entry.layer;
   }
 
-  /** The shared model has changed, but not its features. Each layer serves on until it has been fitted again. */
-  outdate(): void {
-    for (const entry of this.fitted.values()) entry.isOutdated = true;
-  }
-
-  /** The layers are of no use with the model that is loaded now. */
-  clear(): void {
-    this.fitted.clear();
-    this.bytes = 0;
+  /** If the new shared model has the same features, each layer serves on until it has been fitted again. */
+  outdate(earlier: Model, model: Model): void {
+    const isUsable = hashingOf(earlier.settings) === hashingOf(model.settings);
+    for (const [user, entry] of this.fitted) {
+      if (isUsable) entry.isOutdated = true;
+      else this.drop(user);
+    }
   }
 
   /** One at a time, so that a fit which a mail does wait for is never far back in the queue. */

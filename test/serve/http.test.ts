@@ -107,6 +107,20 @@ test("a JSON body is scored by its text, and a comment that is sent as text stay
   expect((await call(`${open}/classify?format=text`, "%PDF- free cash prize winner")).value.label).toBe("spam");
 });
 
+test("JSON is read in each encoding that programs send, and as lines in a batch", async () => {
+  const body = JSON.stringify({ text: "free cash at the café", id: 1 });
+  const { value } = await call(`${open}/classify`, body, AS_JSON);
+  const forms = [
+    `\ufeff${body}\r\n`,
+    Buffer.from(body, "latin1"),
+    Buffer.from(`\ufeff${body}`, "utf16le"),
+    gzipSync(body),
+  ];
+  for (const form of forms) expect((await call(`${open}/classify`, form, AS_JSON)).value).toEqual(value);
+  const { results } = (await call(`${open}/classify/batch`, `${body}\r\n\r\n${body}\r\n`)).value;
+  expect(results).toEqual([1, 2].map((number) => ({ ...value, source: `-:${number}` })));
+});
+
 test("fields are evidence", async () => {
   const own = (await startServer(trainedWorkspace(), "--http 0", { SPAMML_TOKEN: TOKEN })).url;
   const send = async (route, text, fields) =>

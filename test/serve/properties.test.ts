@@ -49,6 +49,7 @@ test("in any order and with any data, each milter command that waits for an answ
       const faults = [];
       const session = new Session({
         judge: { mailStatus: async () => SKIPPED, skip: () => SKIPPED, ownerOf: (address) => address },
+        teacher: { learnsSent: true, learnSent: async () => {} },
         monitor: { fault: (_, error) => faults.push(error) },
         level: false,
         filterAuthenticated: false,

@@ -9,14 +9,18 @@ import { checkedToken } from "../../serve/http/access";
 import type { Reviewed } from "../../serve/http/review";
 import { routesOf } from "../../serve/http/routes";
 import { serveHttp } from "../../serve/http/server";
+import type { Workshop } from "../../serve/job";
 import { Judge } from "../../serve/judge";
+import { Keeper } from "../../serve/keeper";
 import { type Address, DEFAULT_LIMITS, type Listening, PORTS, type Protocol, parseAddress } from "../../serve/listen";
+import { LoadedModel } from "../../serve/loaded-model";
 import { Log } from "../../serve/log";
 import { createMetrics } from "../../serve/metrics";
 import { serveMilter } from "../../serve/milter/server";
 import { Monitor } from "../../serve/monitor";
 import type { SocketAccess } from "../../serve/socket-file";
 import { serveSpamd } from "../../serve/spamd/server";
+import { Teacher } from "../../serve/teacher";
 import { Users } from "../../serve/users";
 import { chosenModel, modelPath, openModel } from "../choose-model";
 import type { ModelFlags } from "../flags/common";
@@ -77,15 +81,34 @@ async function modelToServe(flags: Flags, changes: boolean): Promise<string> {
   return path;
 }
 
-const reviewedBy = (judge: Judge, model: string, history: History): Reviewed => ({
+function workshopFor(name: string, flags: Flags, history: History, monitor: Monitor): Workshop {
+  const notice = (text: string): void => monitor.notice(text);
+  const users = flags.users === undefined ? undefined : new Users(flags.users, notice);
+  let loads = 0;
+  const loaded = new LoadedModel({
+    name,
+    // Only the first load may write its caveats as the commands do, waiting for whoever reads them.
+    load: (path) => (loads++ === 0 ? openModel(path) : readModelFile(path)),
+    asked: { threshold: flags.threshold, unsure: flags.unsure },
+    notify: notice,
+    reloaded(earlier, model) {
+      users?.outdate(earlier, model);
+      keeper.poke();
+    },
+  });
+  const keeper: Keeper = new Keeper({ loaded, history, remembers: flags.remember === true, notify: notice });
+  return { loaded, keeper, monitor, users };
+}
+
+const reviewedBy = (teacher: Teacher, model: string, history: History): Reviewed => ({
   history,
-  listOwner: ({ user }) => (judge.hasUsers && judge.placeOf(user)) || model,
-  correct: (mail, isSpam) => judge.learnListed(mail, isSpam).then(() => `Learned as ${isSpam ? "spam" : "normal"}.`),
+  listOwner: ({ user }) => teacher.placeOf(user) ?? model,
+  correct: (mail, isSpam) => teacher.learnListed(mail, isSpam).then(() => `Learned as ${isSpam ? "spam" : "normal"}.`),
 });
 
 export async function run(_paths: string[], flags: Flags): Promise<undefined> {
-  let judge: Judge | undefined;
-  process.on("SIGHUP", () => judge?.reload());
+  let workshop: Workshop | undefined;
+  process.on("SIGHUP", () => workshop?.loaded.reload());
   const addresses = addressesOf(flags);
   checkFlags(flags, addresses);
   const { allowHost = [], allowTell = false, level = false, filterAuthenticated = false } = flags;
@@ -101,14 +124,19 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
   const name = await modelToServe(flags, token !== undefined || remembers);
   const metrics = addresses.http && createMetrics(Object.keys(addresses) as Protocol[]);
   const monitor = new Monitor(new Log(process.stderr), flags.quiet === true, metrics);
-  const users = flags.users === undefined ? undefined : new Users(flags.users, (notice) => monitor.notice(notice));
-  // Only the first load may write its caveats as the commands do, waiting for whoever reads them.
-  const load: typeof openModel = (path) => (judge ? readModelFile(path) : openModel(path));
   const history = new History(name, (notice) => monitor.notice(notice));
-  const asked = { threshold: flags.threshold, unsure: flags.unsure };
-  judge = new Judge({ name, load, asked, monitor, users, history, remembers });
-  if (token !== undefined || remembers || (allowTell && !users)) checkModelTarget(name);
-  const shared = { judge, monitor, idleMs: 1000 * idleTimeout, connections: maxConnections, socketMode, socketGroup };
+  workshop = workshopFor(name, flags, history, monitor);
+  const [judge, teacher] = [new Judge(workshop), new Teacher(workshop)];
+  if (token !== undefined || remembers || (allowTell && !workshop.users)) checkModelTarget(name);
+  const shared = {
+    judge,
+    teacher,
+    monitor,
+    idleMs: 1000 * idleTimeout,
+    connections: maxConnections,
+    socketMode,
+    socketGroup,
+  };
   const stopped = new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, resolve);
   });
@@ -118,13 +146,14 @@ export async function run(_paths: string[], flags: Flags): Promise<undefined> {
     if (spamd) servers.push(await serveSpamd(spamd, { ...shared, allowTell, level }));
     if (milter) servers.push(await serveMilter(milter, { ...shared, level, reject, filterAuthenticated }));
     if (http && metrics) {
-      const routes = routesOf({ judge, metrics, token, reviewed: reviewedBy(judge, name, history) });
+      const routes = routesOf({ judge, teacher, metrics, token, reviewed: reviewedBy(teacher, name, history) });
       servers.push(await serveHttp(http, { ...shared, allowHost, routes }));
     }
     for (const { description } of servers) monitor.notice(`Listening on ${description}`);
     await stopped;
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
-    await judge.close();
+    await workshop.keeper.stop();
+    workshop.loaded.close();
   }
 }

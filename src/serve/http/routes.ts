@@ -4,8 +4,10 @@ import { userName } from "../../memory/users";
 import { isReady } from "../../model/model";
 import { FORMATS } from "../../sources/entry";
 import { buildPage } from "../../web/page";
-import type { Job, Judge } from "../judge";
+import type { Job } from "../job";
+import type { Judge } from "../judge";
 import type { Metrics } from "../metrics";
+import type { Teacher } from "../teacher";
 import type { Item } from "../unpack";
 import { checkCorrector, refuseOtherSites } from "./access";
 import { type Call, get, HttpError, html, json, oneOf, post, type Routes, tryLater } from "./exchange";
@@ -14,6 +16,7 @@ import { type Reviewed, reviewRoutes } from "./review";
 
 export interface Served {
   judge: Judge;
+  teacher: Teacher;
   metrics: Metrics;
   /** Without it, there are no routes for corrections, and none for the history. */
   token: string | undefined;
@@ -101,21 +104,24 @@ function verdictRoutes(judge: Judge): Routes {
   };
 }
 
-function correctionRoutes(judge: Judge, token: string): Routes {
+function correctionRoutes(judge: Judge, teacher: Teacher, token: string): Routes {
   const correct = (isSpam: boolean | undefined): Routes[string] =>
     post(async (call) => {
       checkCorrector(call.headers, token);
-      return json({ changed: await judge.learn(refuseEmpty(await jobOf(judge, call)), isSpam) });
+      return json({ changed: await teacher.learn(refuseEmpty(await jobOf(judge, call)), isSpam) });
     });
   return { "/learn/spam": correct(true), "/learn/normal": correct(false), "/forget": correct(undefined) };
 }
 
-export function routesOf({ judge, metrics, token, reviewed }: Served): Routes {
+export function routesOf({ judge, teacher, metrics, token, reviewed }: Served): Routes {
   const page = html(buildPage("classify", { takesCorrections: token !== undefined }));
   const routes: Routes = {
     "/": get(() => page),
     ...verdictRoutes(judge),
-    ...(token !== undefined && { ...correctionRoutes(judge, token), ...reviewRoutes([reviewed], token, true) }),
+    ...(token !== undefined && {
+      ...correctionRoutes(judge, teacher, token),
+      ...reviewRoutes([reviewed], token, true),
+    }),
     "/health": get(() => {
       const { model, isStale } = judge.state();
       return json({ status: isStale ? "stale" : "ok", version, model: model.origin, ready: isReady(model) });

@@ -1,12 +1,15 @@
 import { statusFields } from "../../delivery/status";
 import { userName } from "../../memory/users";
-import type { Job, Judge } from "../judge";
+import type { Job } from "../job";
+import type { Judge } from "../judge";
 import type { Monitor } from "../monitor";
+import type { Teacher } from "../teacher";
 import { IncomingMail } from "./mail";
 import { type Packet, ProtocolError, packet, stringsOf } from "./packets";
 
 export interface MilterPolicy {
-  judge: Pick<Judge, "mailStatus" | "skip" | "ownerOf" | "learnsSent" | "learnSent">;
+  judge: Pick<Judge, "mailStatus" | "skip" | "ownerOf">;
+  teacher: Pick<Teacher, "learnsSent" | "learnSent">;
   monitor: Pick<Monitor, "fault">;
   level: boolean;
   /** Mail is refused at this many points. */
@@ -154,7 +157,7 @@ export class Session {
     const { login } = this;
     const isJudged = login === undefined || this.policy.filterAuthenticated;
     this.reset();
-    if (!isJudged && !this.policy.judge.learnsSent) return ACCEPT;
+    if (!isJudged && !this.policy.teacher.learnsSent) return ACCEPT;
     this.mail = new IncomingMail(login, isJudged);
     this.mail.addSender(sender);
     return CONTINUE;
@@ -166,11 +169,11 @@ export class Session {
   }
 
   private async finish(mail: IncomingMail): Promise<Buffer[]> {
-    const { judge, monitor, reject, level } = this.policy;
+    const { judge, teacher, monitor, reject, level } = this.policy;
     try {
       const { login, users } = mail;
       const sent: Job = { protocol: "milter", bytes: mail.bytes(this.mayBeStalwart), format: "mail", user: login };
-      if (!mail.isJudged) return await judge.learnSent(sent, mail.addresses).then(() => [ACCEPT]);
+      if (!mail.isJudged) return await teacher.learnSent(sent, mail.addresses).then(() => [ACCEPT]);
       const whose =
         users.length === 1
           ? { user: judge.ownerOf(users[0]) }
@@ -178,7 +181,7 @@ export class Session {
       const job: Job = { ...sent, ...whose, reject };
       const status = mail.isTooLarge ? judge.skip(job) : await judge.mailStatus("classify", job);
       if (status.isRejected) return [REFUSE];
-      if (login !== undefined && !status.isSpam && judge.learnsSent) await judge.learnSent(sent, mail.addresses);
+      if (login !== undefined && !status.isSpam && teacher.learnsSent) await teacher.learnSent(sent, mail.addresses);
       // An empty value removes a header. Mail servers differ on whether that renumbers the later ones, so those go first.
       const removals = mail.forged.map(([name, index]) => packet(Reply.changeHeader, index, name, ""));
       const fields = statusFields(status, { level });

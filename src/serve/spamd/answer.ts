@@ -9,11 +9,13 @@ import { MAX_MESSAGE_BYTES, pastLimit } from "../../message/limits";
 import type { Body } from "../body";
 import type { Judge } from "../judge";
 import type { Monitor } from "../monitor";
+import type { Teacher } from "../teacher";
 import { report } from "./report";
 import { noRoom, Refusal, type Request } from "./request";
 
 export interface Answering {
   judge: Judge;
+  teacher: Teacher;
   monitor: Monitor;
   allowTell: boolean;
   level: boolean;
@@ -49,7 +51,7 @@ function headerPart(mail: Buffer): Buffer {
   return mail.subarray(0, mail.indexOf(10, firstEmptyLine(mail)) + 1 || mail.length);
 }
 
-async function answerTell(request: Request, judge: Judge, inflated: Body): Promise<Buffer[]> {
+async function answerTell(request: Request, teacher: Teacher, inflated: Body): Promise<Buffer[]> {
   const names = (header: string): boolean => /\blocal\b/i.test(request.headers.get(header) ?? "");
   const [sets, removes] = [names("set"), names("remove")];
   const kind = request.headers.get("message-class")?.toLowerCase();
@@ -62,7 +64,7 @@ async function answerTell(request: Request, judge: Judge, inflated: Body): Promi
     format: "mail",
     user: userOf(request),
   } as const;
-  const isNews = await judge.learn(job, sets ? kind === "spam" : undefined);
+  const isNews = await teacher.learn(job, sets ? kind === "spam" : undefined);
   // spamc reads the header's absence as "was already learned".
   return success(isNews ? [`${sets ? "DidSet" : "DidRemove"}: local`] : []);
 }
@@ -70,7 +72,7 @@ async function answerTell(request: Request, judge: Judge, inflated: Body): Promi
 /** The bytes to send back. `inflated` counts a compressed mail's real size toward the cap on memory. */
 export async function answer(
   request: Request,
-  { judge, allowTell, level }: Answering,
+  { judge, teacher, allowTell, level }: Answering,
   inflated: Body,
 ): Promise<Buffer[]> {
   const { command, version } = request;
@@ -78,7 +80,7 @@ export async function answer(
   if (command === "PING") return [Buffer.from("SPAMD/1.5 0 PONG\r\n")];
   if (command === "TELL") {
     if (!allowTell) throw new Refusal("EX_NOPERM", "TELL needs spamml serve --allow-tell");
-    return answerTell(request, judge, inflated);
+    return answerTell(request, teacher, inflated);
   }
   const mail = withoutVerdict(await messageOf(request, inflated));
   const job = { protocol: "spamd", bytes: mail, format: "mail", user: userOf(request) } as const;
