@@ -16,7 +16,9 @@ import { milter } from "./milter";
 import { has } from "./shell";
 import { spamd } from "./spamd";
 import { million, speed } from "./speed";
+import { suggestions } from "./suggestions";
 import { users } from "./users";
+import { word2vec } from "./word2vec";
 
 const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   peers,
@@ -25,6 +27,8 @@ const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   speed,
   recipes,
   learners,
+  word2vec,
+  suggestions,
   growth,
   corrections,
   spamd,

@@ -186,7 +186,9 @@ def train(spark: SparkSession, job: Job, folder: Path) -> Result:
 def predict(spark: SparkSession, job: Job, folder: Path) -> Result:
     if FileSystem(spark, job["output"]).exists(job["output"]):
         raise InputError(f"{job['output']}: it exists already; name a new folder with --output")
-    spark.sparkContext.addFile(str(folder / "spamml-model.json"))
+    # The model, and its list of senders if it has one.
+    for file in folder.glob("spamml-model.json*"):
+        spark.sparkContext.addFile(str(file))
     lines, result = read_messages(spark, job, "predict")
     with stage(spark.sparkContext, "Writing"):
         lines.map(bytes.decode).saveAsTextFile(job["output"])

@@ -1,6 +1,7 @@
-import { copyFileSync } from "node:fs";
+import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Decision } from "../model/model";
+import { listPath } from "../senders/list-file";
 import type { Source } from "../sources/entry";
 import type { RunSettings } from "../train/read";
 import { FILES } from "./job";
@@ -21,7 +22,11 @@ export function predictOnSpark(
   spark: SparkOptions,
 ): Promise<{ messages: number; spam: number; skipped: number }> {
   return runJob({ task: "predict", decision, output }, sources, run, spark, {
-    prepare: (folder) => copyFileSync(model, join(folder, FILES.model)),
+    prepare: (folder) => {
+      const shipped = join(folder, FILES.model);
+      copyFileSync(model, shipped);
+      if (existsSync(listPath(model))) copyFileSync(listPath(model), listPath(shipped));
+    },
     collect: (_, { census, flagged }) => ({
       messages: census.total("unlabelled"),
       spam: flagged,

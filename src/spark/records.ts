@@ -2,6 +2,7 @@ import { InputError } from "../errors";
 import { type Context, type Entry, skipped } from "../sources/entry";
 import { fileEntries } from "../sources/file";
 import { causeOf, DISK, isLeftOut } from "../sources/folder";
+import { isArchive } from "../sources/foreign";
 import { type Chunks, type Input, inChunks, openInput } from "../sources/input";
 import { isLabelIndex } from "../sources/label-index";
 import { lineEntries } from "../sources/lines";
@@ -103,6 +104,8 @@ export class RecordReader {
 
 function namedOrInside({ inside }: RecordHead, input: Input, context: Context): AsyncGenerator<Entry[]> {
   const { name } = input;
+  if (isArchive(input.packing))
+    throw new InputError("it is an archive, which --engine spark does not read; unpack it, or use the local engine");
   if (context.side !== "labelled")
     return fileEntries(name, input, !inside ? "named" : IN_MAILDIR.test(inside) ? "single" : "message", context);
   if (context.options.format !== "table") {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Extractor } from "../../src/features/extractor";
 import { bucketCount } from "../../src/features/settings";
@@ -8,6 +9,7 @@ import { resolveSettings } from "../../src/model/settings";
 const PROSE = "Here are the notes from our meeting on the budget, and the plan for the next two weeks. ".repeat(3);
 const file = (name) =>
   `--b\n\nSee attached.\n--b\nContent-Type: application/octet-stream; name="${name}"\nContent-Disposition: attachment\n\nx\n--b--`;
+const QR = readFileSync(`${__dirname}/../fixtures/files/clear.png`, "base64");
 const MIXED = "Content-Type: multipart/mixed; boundary=b\n";
 
 async function read(
@@ -40,6 +42,8 @@ const WARNED = [
   ["malformed", { from: "Shop, <a@acme.com>" }],
   ["vouches", { more: "Authentication-Results: mx.example.org; spf=none; dkim=none\n" }],
   ["to a domain with a throwaway ending", { link: "https://a.acme.icu/x" }],
+  ["to a domain with a throwaway ending", { more: "Content-Type: text/plain\n", body: "Pay at parcel-fee.top/pay" }],
+  ["QR code", { more: MIXED, body: `--b\nContent-Type: image/png\nContent-Transfer-Encoding: base64\n\n${QR}\n--b--` }],
   ["throwaway page", { link: "https://x.glitch.me/" }],
   ["nobody could say", { link: "https://xkvzr.com/" }],
   ["is not the firm's", { link: "https://paypal-verify.com/" }],

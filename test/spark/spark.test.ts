@@ -171,6 +171,24 @@ describe.skipIf(!program("spark-submit") || !program("java"))("on Spark", { time
     );
   });
 
+  test("predict reads attachments and ids, and keeps to the list of senders", () => {
+    const pdf = readFileSync(join(__dirname, "../fixtures/files/reportlab.pdf"), "base64");
+    space.write({
+      "new/file.eml": `From: a@b.example\nContent-Type: application/pdf\nContent-Transfer-Encoding: base64\n\n${pdf}\n`,
+      "new/blocked.eml": "From: pest@c.example\nSubject: agenda\n\nthe notes of the meeting\n",
+      "ids.csv": "key,text\nk1,free cash prize\nk2,notes of the meeting\n",
+    });
+    space.ok("learn --normal --base starter ids.csv -m listed.json");
+    space.ok("senders --block c.example -m listed.json");
+    const command = "predict new ids.csv --id-column key -m listed.json".split(" ");
+    space.ok([...command, "--output", "listed", ...ON_SPARK]);
+    const parts = readdirSync(space.path("listed")).filter((name) => name.startsWith("part-"));
+    const verdicts = parts.flatMap((name) => jsonLines(readFileSync(space.path(`listed/${name}`), "utf8")));
+    expect(verdicts).toHaveLength(4);
+    expect(verdicts).toEqual(expect.arrayContaining(space.json(command)));
+    expect(verdicts.map(({ rule }) => rule)).toContain("blocked");
+  });
+
   test("HashingTF gives the exported vectors, and a random forest learns from the LIBSVM file", () => {
     space.ok("export --recipe hashing --unlabelled odd -o odd.libsvm");
     space.ok("export spam.txt normal.txt --recipe best -o best.libsvm");

@@ -23,6 +23,8 @@ export interface Facts {
   brand: string;
   /** Where each link that a reader can follow goes. */
   targets: string[];
+  /** The same, and those of links written without `http://`, which only the warnings know of. */
+  allTargets: string[];
   field(name: string): string;
 }
 
@@ -43,7 +45,7 @@ const firstAddress = remembered((value): Address | null => {
 export const addressIn = (field: string): Address | undefined =>
   firstAddress(field.slice(0, MAX_ADDRESS_LENGTH)) ?? undefined;
 
-function targetsOf({ anchors }: Message, cleaner: Cleaner): string[] {
+function urlsOf({ anchors }: Message, cleaner: Cleaner): string[] {
   const urls = anchors.slice(0, MAX_TARGETS).map(({ target }) => target);
   const { kinds, count } = cleaner.tokens;
   if (urls.length === 0) {
@@ -51,15 +53,23 @@ function targetsOf({ anchors }: Message, cleaner: Cleaner): string[] {
     for (let at = own.indexOf(Kind.url); at >= 0 && urls.length < MAX_TARGETS; at = own.indexOf(Kind.url, at + 1))
       urls.push(cleaner.spelling(at));
   }
-  return urls.map(linkDomain).filter((domain) => domain !== undefined);
+  return urls;
 }
+
+const domainsOf = (urls: string[]): string[] => urls.map(linkDomain).filter((domain) => domain !== undefined);
 
 /** Undefined for a text, or a mail with no sender. */
 export function factsOf(message: Message, cleaner: Cleaner): Facts | undefined {
   const field = (name: string): string => fieldValue(message.headers, name);
   const sender = addressIn(field("from"));
   if (!sender) return undefined;
-  return { message, cleaner, sender, brand: brandOf(sender.domain), targets: targetsOf(message, cleaner), field };
+  const urls = urlsOf(message, cleaner);
+  const targets = domainsOf(urls);
+  const allTargets =
+    targets.length === urls.length || message.anchors.length > 0
+      ? targets
+      : domainsOf(urls.map((url) => (url.includes("://") ? url : `http://${url}`)));
+  return { message, cleaner, sender, brand: brandOf(sender.domain), targets, allTargets, field };
 }
 
 const isLetterOrDigit = (code: number): boolean =>

@@ -104,15 +104,16 @@ export const WARNINGS: Warning[] = [
     ({ sender }) => sender.name.endsWith(",") || /[^\p{L}\d.-]/u.test(sender.host),
   ),
   warning("the server found nothing that vouches for the sender", isUnvouched),
-  warning("a link goes to a domain with a throwaway ending", ({ targets }) => targets.some(isCheap)),
-  warning("a link goes to a throwaway page or redirection", ({ targets }) => targets.some(isThrowaway)),
+  warning("a link goes to a domain with a throwaway ending", ({ allTargets }) => allTargets.some(isCheap)),
+  warning("a link goes to a throwaway page or redirection", ({ allTargets }) => allTargets.some(isThrowaway)),
   warning(
     "every link goes to a domain that nobody could say",
-    ({ targets }) => targets.length > 0 && targets.every((domain) => isUnsayable(brandOf(domain))),
+    ({ allTargets }) => allTargets.length > 0 && allTargets.every((domain) => isUnsayable(brandOf(domain))),
   ),
   warning(
     "a domain has a famous firm's name in it, but is not the firm's",
-    ({ sender, targets }) => firmInDomain(sender.domain) || (targets.length <= 4 && targets.some(firmInDomain)),
+    ({ sender, allTargets }) =>
+      firmInDomain(sender.domain) || (allTargets.length <= 4 && allTargets.some(firmInDomain)),
   ),
   warning("a link to a stranger's site carries the recipient's address", hasRecipientInLink),
   warning(
@@ -124,7 +125,8 @@ export const WARNINGS: Warning[] = [
   ),
   warning(
     "it is a picture and a link, with hardly any words",
-    ({ message, cleaner, targets }) => message.images > 0 && targets.length > 0 && cleaner.tokens.count < FEW_WORDS,
+    ({ message, cleaner, allTargets }) =>
+      message.images > 0 && allTargets.length > 0 && cleaner.tokens.count < FEW_WORDS,
   ),
   warning(
     "an office's name comes from a free mailbox",
@@ -132,4 +134,5 @@ export const WARNINGS: Warning[] = [
       isFreeMail(sender.domain) &&
       /\b(?:support|team|desk|billing|service|bank|office|admin|security|dept)\b/i.test(sender.name),
   ),
+  warning("a link is hidden in a QR code", ({ message }) => message.hasQrLink),
 ];
