@@ -14,7 +14,7 @@ import { learners } from "./learners";
 import { mailboxes } from "./mailboxes";
 import { milter } from "./milter";
 import { has } from "./shell";
-import { spamd } from "./spamd";
+import { remembering, spamd } from "./spamd";
 import { million, speed } from "./speed";
 import { suggestions } from "./suggestions";
 import { users } from "./users";
@@ -32,6 +32,7 @@ const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   growth,
   corrections,
   spamd,
+  remembering,
   milter,
   users,
   imap,

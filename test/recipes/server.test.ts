@@ -202,6 +202,7 @@ describe.skipIf(!hasMailSystem || !["opendkim-testmsg", "opendmarc", "dnsmasq"].
         "cd /srv/training; rm normal; cp -r /home/alice/Maildir/new normal; chmod -R a+rX normal; cat >normal/texts.mbox",
         mbox(texts("normal", 150).map((text) => mail(text))),
       );
+      await system.sh("cat >/srv/training/spam", mbox(texts("spam", 150).map((text) => mail(text))));
       await system.follow(TRAIN);
       const planted =
         "Authentication-Results: mail.example.test; dkim=pass header.d=example.com; dmarc=pass header.from=example.com\n";
