@@ -1,6 +1,7 @@
 // What a discussion group or a gateway adds to each mail that passes it. It reads like office mail, and so would hide a
 // spam. Only text that is nearly all in its own few words is dropped, so no pitch can be passed off as it.
 import type { Header, Message } from "./message";
+import { remembered } from "./remembered";
 
 /** Words count by their first letters, which saves listing their endings. */
 const STEM = 5;
@@ -45,7 +46,7 @@ const footerWords = lazily(() =>
   remove yourself un maintainer sponsored net sf`),
 );
 const OF_A_LIST = /mailing.list|unsubscri|subscription|listinfo|google groups/i;
-const RULE = /^[ \t]*(?:--|[-_=*~.,:+]{8,200})[ \t]*\r?$/gm;
+const RULE = /\n[ \t]*(?:--|[-_=*~.,:+]{8,200})[ \t]*(?=\r?\n|$)/g;
 const LINK_OR_ADDRESS = /(?:https?:\/\/|www\.)\S+|[\w.+=-]{1,64}@[\w.-]+|"[^"\n]{1,60}"/g;
 
 const MAX_BANNER_LENGTH = 700;
@@ -102,14 +103,19 @@ function bottomBanner(text: string): Span | undefined {
   return length > 0 ? [end - length, end] : undefined;
 }
 
+/** A group's mails all have the same one. */
+const isOfFooter = remembered((section) => isAllIn(section, footerWords(), 0.75, 3));
+
 /** A footer stands below a rule, and may have rules of its own. */
 function footer(text: string): Span | undefined {
   const from = Math.max(0, text.trimEnd().length - MAX_FOOTER_LENGTH);
-  const starts = Array.from(text.slice(from, from + MAX_FOOTER_LENGTH).matchAll(RULE), ({ index }) => from + index);
+  const tail = text.slice(from, from + MAX_FOOTER_LENGTH);
+  const starts: number[] = [];
+  for (let rule = RULE.exec(tail); rule; rule = RULE.exec(tail)) starts.push(from + rule.index + 1);
   let [cut, end] = [text.length, text.length];
   for (const start of starts.reverse()) {
     const section = text.slice(start, Math.min(end, from + MAX_FOOTER_LENGTH));
-    if (!isAllIn(section, footerWords(), 0.75, 3)) break;
+    if (!isOfFooter(section)) break;
     if (OF_A_LIST.test(section)) cut = start;
     if (cut === start && /mailing.list|google groups/i.test(section)) break;
     end = start;

@@ -5,7 +5,7 @@ import { calendarText } from "./calendar";
 import { decoderFor, wideEncoding } from "./charset";
 import { undress } from "./dressing";
 import type { Extract } from "./files/extract";
-import { areFilesRead, fileKind, isCompound, mayShowCode } from "./files/kinds";
+import { areFilesRead, embeddedPictures, fileKind, isCompound, mayShowCode } from "./files/kinds";
 import type { FileOpener } from "./files/open";
 import { fieldValue } from "./header-block";
 import { MAX_DEPTH, MAX_LINKS, MAX_MESSAGE_BYTES, pastLimit } from "./limits";
@@ -76,8 +76,11 @@ class MailReader {
     for (const { part, kind } of this.files) this.addFile(part, kind);
     for (const part of this.documents)
       await this.tryOpening(async (opener) => this.addExtract(await opener.read(part, false)));
-    for (const part of this.pictures.length > 0 && mayShowCode(joinTexts(message.subject, body)) ? this.pictures : [])
-      await this.tryOpening(async (opener) => this.addExtract(await opener.read(part, true)));
+    if (message.images > 0) this.pictures.push(...embeddedPictures(message.rawText, MAX_OPENED_FILES));
+    if (this.pictures.length > 0 && mayShowCode(joinTexts(message.subject, body))) {
+      for (const part of this.pictures.slice(0, MAX_OPENED_FILES))
+        await this.tryOpening(async (opener) => this.addExtract(await opener.read(part, true)));
+    }
     const hasAttachedText = message.text !== body;
     finishText(message);
     if (hasAttachedText) message.attachedLength = Math.max(0, message.text.length - bounded(body).length);

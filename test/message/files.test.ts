@@ -131,6 +131,11 @@ test("a message says what came from its files, and keeps its identity when they 
   ]);
 });
 
+test("a code that HTML carries in itself is read", async () => {
+  const html = `Content-Type: text/html\n\n<img src="data:image/png;base64,${MADE["code.png"].toString("base64")}">`;
+  expect((await parseMessage(html)).text.trim()).toBe(PAY);
+});
+
 test("the pictures of a long mail are searched only if it speaks of a code", async () => {
   const hasCode = async (body) =>
     (await parseMessage(withFiles({ a: MADE["code.png"] }, body + " news".repeat(1000)))).hasQrLink;

@@ -1,5 +1,5 @@
 // What is known of files without loading their readers, which most mail does not need.
-import { contentOf, type Part } from "../part";
+import { contentOf, describePart, type Part } from "../part";
 
 /** `wrapper`: it holds a mail, or the rest of this one. */
 export type FileKind = "wrapper" | "document" | "picture";
@@ -29,6 +29,17 @@ export function fileKind(part: Part): FileKind | undefined {
     start.startsWith("%PDF-")
     ? "document"
     : undefined;
+}
+
+/** The pictures that HTML carries in itself, as `data:` addresses. */
+export function embeddedPictures(html: string, most: number): Part[] {
+  const pictures: Part[] = [];
+  if (!html.includes(";base64,") || !areFilesRead()) return pictures;
+  for (const [, data] of html.matchAll(/data:image\/(?:png|jpe?g|gif);base64,([\w+/\s]*)/gi)) {
+    const body = Buffer.from(data, "latin1");
+    if (pictures.push({ ...describePart([], "image/png"), encoding: "base64", body }) >= most) break;
+  }
+  return pictures;
 }
 
 /** Newsletters and long threads have many pictures. A lure says little, or says to scan. */
