@@ -12,6 +12,8 @@ export interface Place {
   placement: Placement;
   isSpam?: boolean;
   problem?: string;
+  /** Of its messages, only the one with this source is meant. */
+  only?: string;
 }
 
 /** A source's files, and what it was found to be, if that shows before any is opened. */

@@ -7,8 +7,14 @@ import { isImapUrl, parseImapUrl } from "./imap/url";
 import { STDIN } from "./input";
 import { listLabelledFolder } from "./labelled-folder";
 
+/** The file that holds a message whose source is given as results print it: `inbox.mbox:3`, or `mail.zip/a.eml`. */
+function holderOf(source: string): string | undefined {
+  const path = (/^(.+?\.(?:zip|tar|tgz|tar\.gz))\/[^*?[{]+$/i.exec(source) ?? /^(.+):\d+$/s.exec(source))?.[1];
+  return path && !existsSync(source) && existsSync(path) && statSync(path).isFile() ? path : undefined;
+}
+
 function matchesOf(path: string): string[] {
-  if (path === STDIN || isImapUrl(path) || !mayBeGlob(path) || existsSync(path)) return [path];
+  if (path === STDIN || isImapUrl(path) || !mayBeGlob(path) || existsSync(path) || holderOf(path)) return [path];
   const matches = expandGlob(path);
   if (matches.length === 0)
     throw new InputError(`${path}: no such file, and none matches it as a glob; check the path`);
@@ -22,6 +28,8 @@ function identityOf(path: string): string {
 function listPath(path: string, side: Source["side"], others: Set<string>): Listing {
   if (path === STDIN) return { places: [{ path, size: 0, placement: side === "labelled" ? "named" : "message" }] };
   if (isImapUrl(path)) return { places: [] };
+  const holder = holderOf(path);
+  if (holder) return { places: [{ path: holder, size: statSync(holder).size, placement: "named", only: path }] };
   const stats = DISK.stat(path);
   if (!stats.isDirectory()) return { places: [{ path, size: stats.size, placement: "named" }] };
   const walk = new Walk(new Set([...others, fileIdentity(stats)]));
@@ -66,7 +74,8 @@ export function listSources(sources: Source[]): Listing[] {
     for (const path of matches[at]) {
       // A whole account has folders of both classes.
       if (isImapUrl(path) && parseImapUrl(path).folder === undefined) continue;
-      if (path !== STDIN && !isImapUrl(path) && matches[at].length === 1) atPath(path, () => statSync(path));
+      if (path !== STDIN && !isImapUrl(path) && matches[at].length === 1)
+        atPath(path, () => statSync(holderOf(path) ?? path));
       identities[side].add(identityOf(path));
       if (identities[side === "spam" ? "normal" : "spam"].has(identityOf(path))) {
         throw new InputError(

@@ -79,6 +79,14 @@ class Batcher {
   }
 }
 
+async function* onlyOne(stream: AsyncIterable<Entry[]>, source: string): AsyncGenerator<Entry[]> {
+  for await (const entries of stream) {
+    const entry = entries.find((one) => one.source === source);
+    if (entry) return yield [entry];
+  }
+  throw new InputError(`${source}: the file has no such message; spamml predict lists the sources that it has`);
+}
+
 /** Reads sources in order, as batches of a size worth sending to another thread. */
 export class SourceReader implements Supply {
   readonly reports: SourceReport[];
@@ -132,7 +140,7 @@ export class SourceReader implements Supply {
           if (batcher.add(read, origin)) yield batcher.take();
           continue;
         }
-        yield* batcher.addStream(read, origin, place.size === 0);
+        yield* batcher.addStream(place.only ? onlyOne(read, place.only) : read, origin, place.size === 0);
       }
     }
     if (!batcher.isEmpty) yield batcher.take();
