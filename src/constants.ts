@@ -97,6 +97,8 @@ export const TRAINING = {
   misfiled: { spam: 0.05, normal: 0.01 },
   /** As if each class had this many more messages that are filed rightly, so that a few cannot set a high rate. */
   cleanPrior: 10,
+  /** A message has a say in the cut only if its label is this likely to be right. */
+  leastTrust: 0.8,
 
   /** Taking a message's own pull out of its score undoes a little less than leaving it out of the fit would. */
   ownPull: 1.3,

@@ -1,9 +1,17 @@
 import type { Metrics } from "../../src/evaluate/metrics";
 import { errorCount } from "../../src/evaluate/tune";
-import { randomNumbers, shuffle } from "../../src/optimize/random";
 import { type Mail, save, saveByClass } from "./corpus";
-import { cost, has, inTurns, printTable, sh } from "./shell";
-import { bogofilter, classify, crossValidate, fastText, metricsOf, spamml, type Tool, trainAndTest } from "./tools";
+import { cost, has, inTurns, printTable } from "./shell";
+import {
+  bogofilter,
+  type classify,
+  crossValidate,
+  fastText,
+  metricsOf,
+  spamml,
+  type Tool,
+  trainAndTest,
+} from "./tools";
 
 const ERROR_HEADER = ["errors", "normal lost", "spam missed", "1-AUC, %"];
 const errorCells = (metrics: Metrics): (string | number)[] => [
@@ -95,46 +103,6 @@ export function growth(mails: Mail[]): void {
   printTable(
     "Errors / normal mail lost, with little training mail",
     ["trained on", ...tools.map(({ name }) => name)],
-    rows,
-  );
-}
-
-const DAYS = 18;
-
-/** Trains on a tenth, then each day classifies a twentieth and learns from its mistakes. */
-function replay(tool: Tool, mails: Mail[]): { missed: number; lost: number } {
-  const edge = (day: number): number => Math.round(mails.length * (0.1 + (0.9 * day) / DAYS));
-  saveByClass(mails.slice(0, edge(0)));
-  sh(tool.train);
-  const total = { missed: 0, lost: 0 };
-  for (let day = 0; day < DAYS; day++) {
-    const mistakes = classify(tool, mails.slice(edge(day), edge(day + 1))).filter(
-      ({ isSpam, isFlagged }) => isSpam !== isFlagged,
-    );
-    for (const { isSpam } of mistakes) total[isSpam ? "missed" : "lost"]++;
-    saveByClass(mistakes);
-    for (const side of ["spam", "normal"] as const) {
-      if (tool.correct && mistakes.some(({ isSpam }) => isSpam === (side === "spam"))) sh(tool.correct(side));
-    }
-  }
-  return total;
-}
-
-/** One order of the mail is too few to go by: the counts differ by ten from one to the next. */
-export function corrections(mails: Mail[]): void {
-  const orders = [0, 1, 2, 3, 4].map((seed) => {
-    const order = [...mails];
-    if (seed > 0) shuffle(order, randomNumbers(seed));
-    return order;
-  });
-  const rows = rivals().map((tool) => {
-    const totals = orders.map((order) => replay(tool, order));
-    const mean = (kind: "missed" | "lost"): number => totals.reduce((sum, one) => sum + one[kind], 0) / orders.length;
-    return [tool.name, mean("missed"), mean("lost")];
-  });
-  printTable(
-    "Errors over 18 days, corrected daily: means of five orders",
-    ["tool", "spam missed", "normal lost"],
     rows,
   );
 }

@@ -1,4 +1,5 @@
 // What real mailboxes do to a classifier: each condition spoils the training or the test mail in one way.
+import { MEMORY } from "../../src/constants";
 import { parseMessage } from "../../src/message/parse";
 import { randomNumbers } from "../../src/optimize/random";
 import { grouped } from "../../src/wording";
@@ -7,7 +8,6 @@ import type { Mail } from "./corpus";
 import { printTable } from "./shell";
 import { metricsOf, trainAndTest } from "./tools";
 
-const LOST_MAIL_COST = 5;
 const MISFILED = { spam: 0.1, normal: 0.01 };
 /** The shares that an earlier filter flagged. */
 const FLAGGED = { spam: 0.98, normal: 0.005 };
@@ -86,7 +86,7 @@ export async function mailboxes(mails: Mail[]): Promise<void> {
     name,
     ...tools.map((tool) => {
       const { falsePositives: lost, falseNegatives: missed } = metricsOf(trainAndTest(tool, train, test));
-      return `${grouped(missed + LOST_MAIL_COST * lost)} (${grouped(lost)} lost)`;
+      return `${grouped(missed + MEMORY.lostCost * lost)} (${grouped(lost)} lost)`;
     }),
   ]);
   printTable(

@@ -3,7 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { Command } from "commander";
 import { givenSources } from "../../src/cli/choose-sources";
 import { addSources } from "../../src/cli/flags/sources";
-import { corrections, errors, growth, peers, recipes } from "./accuracy";
+import { errors, growth, peers, recipes } from "./accuracy";
 import { attachments } from "./attachments";
 import { awkward } from "./awkward";
 import { campaigns } from "./campaigns";
@@ -11,11 +11,12 @@ import { spark } from "./cluster";
 import { loadMails, loadSources, type Mail } from "./corpus";
 import { imap } from "./imap";
 import { learners } from "./learners";
+import { life, refresh } from "./life";
 import { mailboxes } from "./mailboxes";
 import { milter } from "./milter";
 import { has } from "./shell";
 import { remembering, spamd } from "./spamd";
-import { million, speed } from "./speed";
+import { fit, million, speed } from "./speed";
 import { suggestions } from "./suggestions";
 import { users } from "./users";
 import { word2vec } from "./word2vec";
@@ -30,7 +31,9 @@ const PARTS: Record<string, (mails: Mail[]) => void | Promise<void>> = {
   word2vec,
   suggestions,
   growth,
-  corrections,
+  life,
+  refresh,
+  fit,
   spamd,
   remembering,
   milter,

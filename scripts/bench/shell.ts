@@ -8,6 +8,9 @@ import { packageFile } from "../../src/package-files";
 export const HOME = mkdtempSync(join(tmpdir(), "spamml-bench-"));
 process.on("exit", () => rmSync(HOME, { recursive: true, force: true }));
 
+// Extra certificates would more than double Node's own start, and so hide ours.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export const NODE = `'${process.execPath}'`;
 export const SPAMML = `${NODE} '${packageFile("bin", "spamml.js")}'`;
 

@@ -10,16 +10,13 @@ const ratio = ([ours, theirs]: number[]): string =>
 const { train, classify } = spamml();
 const predictOne = (model: string): string => `${SPAMML} predict -m ${model} < spam/0000001`;
 
-/** Extra certificates would more than double Node's own start, and so hide ours. */
-const plainly = (command: string): string => `unset NODE_EXTRA_CA_CERTS; ${command}`;
-
 export function speed(mails: Mail[]): void {
   saveByClass(mails);
   const workers = inTurns([`${train} --workers 2`, `${train} --workers 1`], 5);
   const rows = [
     ["training with two workers / with one", ratio(workers)],
     ["the model's file", `${(statSync(join(HOME, "model.json")).size / 1e6).toFixed(2)} MB`],
-    ["one predict / `node -e 0`", ratio(inTurns([predictOne("model.json"), `${NODE} -e 0`].map(plainly), 31))],
+    ["one predict / `node -e 0`", ratio(inTurns([predictOne("model.json"), `${NODE} -e 0`], 31))],
   ];
   save(
     "corrections",
@@ -64,7 +61,7 @@ export function speed(mails: Mail[]): void {
 }
 
 /** Texts of about a hundred characters, cut from the corpus's bodies at random. */
-export function million(mails: Mail[]): void {
+function saveTexts(mails: Mail[], count: number): void {
   const random = randomNumbers(11);
   for (const side of ["spam", "normal"]) {
     const own = mails.filter(({ isSpam }) => isSpam === (side === "spam"));
@@ -77,9 +74,28 @@ export function million(mails: Mail[]): void {
     };
     writeFileSync(
       join(HOME, `${side}.txt`),
-      Array.from({ length: 500_000 }, () => `${phrase()} ${phrase()} ${phrase()}\n`).join(""),
+      Array.from({ length: count / 2 }, () => `${phrase()} ${phrase()} ${phrase()}\n`).join(""),
     );
   }
+}
+
+/** A run that stops after one iteration shows how long all but the fit takes. */
+export function fit(mails: Mail[]): void {
+  saveTexts(mails, 200_000);
+  const flags = ["--optimizer lbfgs --iterations 1", "--optimizer lbfgs", ""];
+  const [rest, ...wholes] = inTurns(
+    flags.map((more) => `${SPAMML} train spam.txt normal.txt -m texts.json ${more}`),
+    1,
+  );
+  printTable(
+    "Training on 200,000 short texts",
+    ["optimizer", "all, s", "the fit, s"],
+    ["L-BFGS", "the default"].map((name, at) => [name, wholes[at].toFixed(1), (wholes[at] - rest).toFixed(1)]),
+  );
+}
+
+export function million(mails: Mail[]): void {
+  saveTexts(mails, 1_000_000);
   const jobs = { train: "train spam.txt normal.txt", predict: "predict spam.txt normal.txt" };
   const rows = Object.entries(jobs).map(([name, job]) => {
     const taken = cost(`${SPAMML} ${job} -m million.json`);

@@ -23,7 +23,7 @@ export interface Tool {
 
 export const spamml = (flags = ""): Tool => ({
   name: `spamml ${flags}`.trim(),
-  train: `rm -f model.json* && ${SPAMML} train spam normal -m model.json ${flags}`,
+  train: `rm -rf model.json* && ${SPAMML} train spam normal -m model.json ${flags}`,
   classify: `${SPAMML} predict test --json -m model.json`,
   correct: (side) => `${SPAMML} learn --${side} ${side} -m model.json`,
   read(line) {

@@ -135,7 +135,7 @@ async function cautionFor(
   raw: Model,
 ): Promise<Caution> {
   if (!scores || !trust) return USUAL_CAUTION;
-  const isTrusted = (_: number, at: number): boolean => trust[at] > 0.5;
+  const isTrusted = (_: number, at: number): boolean => trust[at] > TRAINING.leastTrust;
   const isSpam = Uint8Array.from(messages.filter(isTrusted), (message) => corpus.isSpam[message]);
   // Only a small set's curve may be so flat that not even the training spam is flagged, and only its rows outlive the fit.
   const spam = messages.length < TRAINING.smallSet ? messages.filter((message) => corpus.isSpam[message]) : [];

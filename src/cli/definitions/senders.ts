@@ -14,7 +14,7 @@ export const SENDERS: Definition = {
     for (const [flags, description] of [
       ["--allow <address|domain>", "never flag their mail, unless it is forged"],
       ["--block <address|domain>", "always flag their mail"],
-      ["--remove <name>", "take an address, a domain or a server off the list"],
+      ["--remove <address|domain>", "take an address, a domain or a server off the list"],
       ["--import <file>", "add a vCard address book, or SpamAssassin's lists of senders"],
       ["--server <name>", "believe only this server's Authentication-Results (default: learned from your mail)"],
     ])

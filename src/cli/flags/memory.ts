@@ -21,7 +21,7 @@ export const limitOption = (): Option =>
 
 export function addUser(command: Command): void {
   command
-    .option("--user <name>", "as this user, with their corrections and senders")
+    .option("--user <name>", "as this user, with their corrections and senders (default: nobody)")
     .option("--users <dir>", "the folder of users");
 }
 
