@@ -25,7 +25,7 @@ const QUOTAS: Record<string, [spam: number, normal: number]> = {
   "turkish-sms": [0, 0],
 };
 const MOST_OF_A_SENDER = 20;
-const CAUTION = { cut: 1.2, confidence: 1 };
+const CAUTION = { cut: 0.8, confidence: 1 };
 /** A real spam is left out if normal messages have less than this share of its words. */
 const LEAST_SHARED = 0.7;
 /** Only one message in so many keeps its runs of characters. They tell collections apart better than they tell spam. */

@@ -17,15 +17,15 @@ const space = workspace({
   "few/a.senders": "block a.example\n",
   "few/b.senders": "block a.example\n",
 });
-const suggested = (user, more = "") =>
+const suggested = (user) =>
   space
-    .json(`senders --suggest --users users --user ${user}${more}`)
+    .json(`senders --suggest --users users --user ${user}`)
     .map(({ action, sender }) => `${action} ${sender}`)
     .sort();
 
 test("each user gets what those like them chose, and nothing that they have settled, or that few have named", () => {
   expect(suggested("fan")).toEqual(listOf("allow", SHOPS.slice(2)));
-  expect(suggested("foe", " --rank 2")).toEqual([`block ${SHOPS[3]}`]);
+  expect(suggested("foe")).toEqual([`block ${SHOPS[3]}`]);
 });
 
 test("a sender whom two others have named stays hidden even from their twin", () => {
@@ -40,7 +40,7 @@ test("reported senders count, on both sides", () => {
   for (const user of ["u0", "u2", "u4"])
     space.ok(`learn --spam --users users --user ${user}`, from("deals@socks.example"));
   space.ok("learn --spam --users users --user new", from(SHOPS[0]));
-  const found = suggested("new", " --rank 2");
+  const found = suggested("new");
   expect(found).toEqual(expect.arrayContaining(["block deals@socks.example", `block ${SHOPS[1]}`]));
   expect(found.join()).not.toContain(SHOPS[0]);
 });

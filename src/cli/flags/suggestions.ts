@@ -20,7 +20,11 @@ export function addSuggestions(command: Command): void {
       "server",
     ]),
     option("--top <n>", `how many (default: ${top})`, wholeNumber(1, 1e7)),
-    option("--rank <n>", `factors for each user and sender (default: ${rank})`, wholeNumber(1, 200)),
+    option(
+      "--rank <n>",
+      `factors for each user and sender (default: ${rank}; less with few users)`,
+      wholeNumber(1, 200),
+    ),
     option("--iterations <n>", `(default: ${iterations})`, wholeNumber(1, 1000)),
     option("--regularization <x>", `MLlib's regParam (default: ${regularization})`, positive),
     option("--confidence <x>", `what a named sender weighs more; MLlib's alpha (default: ${confidence})`, positive),
