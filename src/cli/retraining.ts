@@ -8,9 +8,10 @@ import { readModelFile, STARTER } from "../model/store";
 import { decide } from "../model/verdict";
 import { unionOf } from "../senders/known";
 import type { Source } from "../sources/entry";
+import { judgeBy } from "../train/held-out";
 import { type Reading, type RunSettings, readCorpora, withTrainPool } from "../train/read";
 import { copiesFor } from "../train/room";
-import { judgeBy, type Plan, type Trained } from "../train/train";
+import type { Plan, Trained } from "../train/train";
 import { type Chosen, givenSources, isAccount, recordedSources, requiredSources } from "./choose-sources";
 import type { EngineFlags, TrainingFlags } from "./flags/training";
 

@@ -6,10 +6,11 @@ import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
 import { allMessages, type Corpus } from "../train/corpus";
 import { makeFolds, makeSplit, type Split } from "../train/folds";
+import { judgeBy } from "../train/held-out";
 import { type Progress, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "../train/read";
 import { copiesFor } from "../train/room";
 import type { Note } from "../train/tasks";
-import { judgeBy, type Plan, trainModel } from "../train/train";
+import { type Plan, trainModel } from "../train/train";
 import { type Metrics, measure, type Outcome } from "./metrics";
 
 export type Method = { split: number } | { folds: number };

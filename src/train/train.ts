@@ -1,26 +1,22 @@
 import { TRAINING } from "../constants";
 import { InputError } from "../errors";
 import { isGuarded } from "../features/settings";
-import { Classifier } from "../model/classifier";
 import type { Decision, Fitted, Model, Part } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
-import { decide, type Verdict } from "../model/verdict";
+import { decide } from "../model/verdict";
 import { calibrate } from "../optimize/calibration";
-import { sigmoid } from "../optimize/problem";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
 import { correctedBase, modelOf, onBase, ownPart, type Standing, standingOf } from "./base";
-import { allMessages, type Corpus, locator, select } from "./corpus";
+import { allMessages, type Corpus, select } from "./corpus";
 import { type Caution, calibrated, fitCaution, USUAL_CAUTION, withCaution } from "./cut";
 import { type Fit, type FitOptions, fit, toFitted } from "./fit";
-import { makeFolds, mostFolds } from "./folds";
 import { scoresOutOfBag } from "./forest";
+import { fitFolds, foldScores, judgeBy, thresholdFor } from "./held-out";
 import { type Reading, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
 import { type Doubt, doubtsOf, remarksOn } from "./remarks";
 import { copiesFor } from "./room";
 import type { Keeps } from "./tasks";
-
-const INNER_FOLDS = 5;
 
 /** What to train, and how its verdicts are to be drawn. */
 export interface Plan extends Partial<Decision> {
@@ -47,16 +43,6 @@ export interface Trained extends Pick<Fit, "iterations" | "outcome"> {
   markedFields: string[];
 }
 
-/** The verdict on a message of the corpus, by its number. */
-export function judgeBy(model: Model, corpus: Corpus): (message: number) => Verdict {
-  const classifier = new Classifier(model);
-  const locate = locator(corpus.blocks);
-  return (message) => {
-    const [block, row] = locate(message);
-    return classifier.judge(corpus.blocks[block], row);
-  };
-}
-
 /** Only logistic regression gives log-odds by itself. */
 const needsCalibration = ({ algorithm }: Settings): boolean => algorithm !== "logistic";
 
@@ -67,61 +53,6 @@ function fitsOnce({ settings, maxFalsePositives }: Plan): boolean {
   const needsFolds =
     (needsCalibration(settings) && !scoresOutOfBag(settings)) || (isGuarded(settings) && !tellsOutsideScores(settings));
   return !needsFolds && maxFalsePositives === undefined;
-}
-
-/** A fit, and the messages that it has not seen. */
-interface Fold {
-  fitted: Fitted;
-  test: Int32Array;
-}
-
-/** With too few messages for folds, there is one, which is tested on its own messages. */
-async function fitFolds(
-  corpus: Corpus,
-  messages: Int32Array,
-  settings: Settings,
-  pool: TrainPool,
-  options: FitOptions,
-): Promise<Fold[]> {
-  const count = Math.min(INNER_FOLDS, mostFolds(corpus, messages));
-  const splits = count < 2 ? [{ train: messages, test: messages }] : makeFolds(corpus, messages, count, settings.seed);
-  const folds: Fold[] = [];
-  const ofVectors = { foldOf: messages, start: options.start?.vectors && options.start };
-  for (const { train, test } of splits) {
-    options.progress?.("Folds", folds.length, splits.length);
-    folds.push({ fitted: toFitted(await fit(corpus, train, settings, pool, ofVectors), settings), test });
-  }
-  return folds;
-}
-
-/** The score of each of `messages`, by the model that `finish` makes of its fold. */
-function foldScores(
-  corpus: Corpus,
-  messages: Int32Array,
-  folds: Fold[],
-  finish: (fitted: Fitted) => Model,
-): Float64Array {
-  const scores = new Float64Array(corpus.isSpam.length);
-  for (const { fitted, test } of folds) {
-    const judge = judgeBy(finish(fitted), corpus);
-    for (const message of test) scores[message] = judge(message).score;
-  }
-  return Float64Array.from(messages, (message) => scores[message]);
-}
-
-function thresholdFor(rate: number, normalScores: Float64Array, warnings: string[]): number {
-  const { length } = normalScores;
-  // A new normal message outscores the k-th highest of n known ones with a chance of k in n + 1.
-  const rank = Math.max(1, Math.floor(rate * (length + 1)));
-  if (rate * length < 3) {
-    const needed = rate > 0 ? `; that takes about ${Math.ceil(3 / rate)}` : "";
-    warnings.push(
-      `${length} normal messages are too few to vouch for a false-positive rate of ${rate}${needed}. The threshold is set as cautiously as they allow.`,
-    );
-  }
-  const cut = normalScores.sort()[Math.max(0, length - rank)];
-  // With too little evidence, the threshold may rise but not fall.
-  return Math.max(sigmoid(cut + 1e-6), rate * length < 3 ? 0.5 : 0);
 }
 
 export const stoppedEarly = (iterations: number): string =>
