@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { join } from "node:path";
 import { type Mail, save, saveByClass } from "./corpus";
 import { HOME, has, median, printTable, sh } from "./shell";
@@ -62,6 +63,8 @@ async function rememberingRatio(mails: Mail[]): Promise<string> {
       rates.push((1000 * mails.length) / (performance.now() - start));
     } finally {
       server.kill();
+      // It writes what it still has to remember before it ends.
+      await once(server, "exit");
     }
   }
   return `${(rates[1] / rates[0]).toFixed(2)} (${rates[1].toFixed(0)} / ${rates[0].toFixed(0)} mails a second)`;

@@ -12,7 +12,7 @@ import { type Counts, DAY_MS, DayTally, dayOf, type Week, weeksOf } from "./tall
 export const DEFAULT_DAYS = 90;
 const VERSION = 1;
 const SETTINGS = "settings.json";
-/** Some 100,000 verdicts. Past this, only corrections are added to a day. */
+/** Some 50,000 verdicts. Past this, only corrections are added to a day. */
 const MAX_DAY_BYTES = 64 * 2 ** 20;
 const [ENTRIES, COUNTED] = [".jsonl", ".counts.json"];
 

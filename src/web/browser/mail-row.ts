@@ -35,7 +35,9 @@ function strongest({ reasons }: Why, isNormal: boolean): string {
   const own = (isNormal ? reasons.toReversed() : reasons).filter(({ contribution }) => contribution < 0 === isNormal);
   const names = own
     .slice(0, 2)
-    .map(({ group, feature }) => (group === "words" || group === "pairs" ? `“${feature}”` : feature));
+    .map(({ group, feature }) =>
+      (group === "words" || group === "pairs") && !feature.startsWith("(") ? `“${feature}”` : feature,
+    );
   return names.length > 0 ? ` Single reasons: ${names.join("; ")}.` : "";
 }
 
