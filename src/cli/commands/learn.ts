@@ -99,8 +99,8 @@ async function correct(paths: string[], flags: Flags, side: Side): Promise<undef
   const { model, changed } = user
     ? { model: current, changed: await learnForUser(path, user.target, corrections) }
     : await learn(path, corrections, current);
-  // Only a model that remembers its verdicts has a history.
-  if (changed > 0 && history.exists)
+  // Only a model that remembers has a history.
+  if (changed > 0 && (history.exists || (current.origin === "trained" && current.remembered?.count)))
     history.add(
       notes.map((note, at) => ({
         ...note,
