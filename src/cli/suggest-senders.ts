@@ -51,9 +51,7 @@ export async function suggest(flags: ModelFlags & UserFlags & SuggestFlags & { j
   const lists = targets.map((target): Choices => readLists(target)?.senders ?? new Map());
   const spellings = await spellingsOf(lists, modelPath(flags));
   const [own, ...others] = lists.map((list, at) => withReported(list, targets[at], spellings));
-  // With about as many factors as users, each list would be learned by heart, and nothing be left to suggest.
-  const rank = Math.max(2, Math.min(SUGGEST_DEFAULTS.rank, Math.floor(Math.sqrt(others.length))));
-  const { top, ...settings } = { ...SUGGEST_DEFAULTS, rank, seed: DEFAULT_SEED, ...flags };
+  const { top, ...settings } = { ...SUGGEST_DEFAULTS, seed: DEFAULT_SEED, ...flags };
   const isSettled = (sender: string): boolean => entryFor({ senders: own, servers: [] }, sender) !== undefined;
   const suggestions = suggestSenders(
     own,

@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { addGroup, option } from "./common";
 import { numberThat, wholeNumber } from "./values";
 
-export const SUGGEST_DEFAULTS = { top: 20, rank: 10, iterations: 10, regularization: 0.1, confidence: 10 };
+/** With a weak penalty, a few users' lists would be learned by heart, and nothing be left to suggest. */
+export const SUGGEST_DEFAULTS = { top: 20, rank: 10, iterations: 10, regularization: 1, confidence: 10 };
 
 export type SuggestFlags = Partial<typeof SUGGEST_DEFAULTS> & { suggest?: boolean; seed?: number };
 
@@ -20,11 +21,7 @@ export function addSuggestions(command: Command): void {
       "server",
     ]),
     option("--top <n>", `how many (default: ${top})`, wholeNumber(1, 1e7)),
-    option(
-      "--rank <n>",
-      `factors for each user and sender (default: ${rank}; less with few users)`,
-      wholeNumber(1, 200),
-    ),
+    option("--rank <n>", `factors for each user and sender (default: ${rank})`, wholeNumber(1, 200)),
     option("--iterations <n>", `(default: ${iterations})`, wholeNumber(1, 1000)),
     option("--regularization <x>", `MLlib's regParam (default: ${regularization})`, positive),
     option("--confidence <x>", `what a named sender weighs more; MLlib's alpha (default: ${confidence})`, positive),
