@@ -60,23 +60,33 @@ function weighFeatures(classifier: Classifier, message: Message, top: number): E
 
 /** A run of characters is credited to the words that it lies in, and a pair of signs to both. */
 function gatherReasons(features: Feature[], message: Message): Reason[] {
-  const reasons = new Map<string, Reason>();
-  const add = (group: GroupName, feature: string, contribution: number): void => {
-    const reason = reasons.get(`${group} ${feature}`) ?? { group, feature, contribution: 0 };
-    reason.contribution += contribution;
-    reasons.set(`${group} ${feature}`, reason);
+  const reasons: Reason[] = [];
+  const named: Partial<Record<GroupName, Map<string, Reason>>> = {};
+  const reasonFor = (group: GroupName, feature: string): Reason => {
+    named[group] ??= new Map();
+    const known = named[group].get(feature);
+    if (known) return known;
+    const reason = { group, feature, contribution: 0 };
+    named[group].set(feature, reason);
+    reasons.push(reason);
+    return reason;
   };
-  const words: string[] = [];
+  // Every mail that is remembered comes through here, so each word is looked up once, and not for each run in it.
+  const words: Reason[] = [];
   for (const { group, feature, bucket, places, contribution } of features) {
-    if (group === "words") for (const [token] of places) words[token] = reasonName(group, feature, message);
-    if (group === "characters" && places.length > 0) {
-      for (const [token] of places) add("words", words[token], contribution / places.length);
+    if (group === "words") {
+      const reason = reasonFor(group, reasonName(group, feature, message));
+      reason.contribution += contribution;
+      for (const [token] of places) words[token] = reason;
+    } else if (contribution === 0) continue;
+    else if (group === "characters" && places.length > 0) {
+      for (const [token] of places) words[token].contribution += contribution / places.length;
     } else if (group === "signs") {
       const answers = answersIn(bucket);
-      for (const answer of answers) add(group, answerName(answer), contribution / answers.length);
-    } else if (contribution !== 0) add(group, reasonName(group, feature, message), contribution);
+      for (const answer of answers) reasonFor(group, answerName(answer)).contribution += contribution / answers.length;
+    } else reasonFor(group, reasonName(group, feature, message)).contribution += contribution;
   }
-  return [...reasons.values()];
+  return reasons;
 }
 
 /** The verdict, with the `top` strongest reasons each way. */

@@ -2,6 +2,7 @@ import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { REVISION } from "../../src/features/settings";
+import { readMemory } from "../../src/memory/file";
 import { sample, workspace } from "../helpers";
 
 // Each folder holds files as one format version wrote them, from model-written messages. They are never made again.
@@ -9,6 +10,20 @@ const FIXTURES = join(__dirname, "../fixtures");
 const versions = readdirSync(FIXTURES).filter((name) => /^v\d+$/.test(name));
 
 test("the current version has its fixtures", () => expect(versions).toContain(`v${REVISION}`));
+
+test("a memory and a list of senders of version 4 open whole, and the model is refreshed from them", () => {
+  const space = workspace();
+  cpSync(join(FIXTURES, "v4"), space.home, { recursive: true });
+  const kinds = [...readMemory(space.path("lived.json.corrections")).values()].map(({ how }) => how);
+  expect(new Set(kinds)).toEqual(new Set(["trained", "judged", "corrected"]));
+  expect(space.json("predict messages -m lived.json").map(({ rule }) => rule)).toEqual([
+    "correspondent",
+    "blocked",
+    "corrected",
+  ]);
+  space.ok("learn --spam -m lived.json", "one more lesson");
+  expect(space.json("refresh -m lived.json")[0]).toMatchObject({ outcome: "refreshed", new: 1 });
+});
 
 describe.each(versions)("what was stored in %s", (version) => {
   const space = workspace();
