@@ -4,6 +4,9 @@ const { Script } = require("node:vm");
 
 const DIST = `${__dirname}/../dist`;
 
+/** Bytecode takes time to load, so one `predict` does without that of training. A thread has its job's name here too. */
+const CACHE = process.argv[2] === "train" ? "train.cache" : "cache";
+
 /** @type {Map<string, { script: Script, code: Buffer, exports: unknown }>} */
 const loaded = new Map();
 
@@ -44,7 +47,7 @@ function load(name) {
     const code = readFileSync(filename);
     const text = code.toString(isAscii(code) ? "latin1" : "utf8");
     const source = `(function (module, exports, require, __dirname) {${text}\n})`;
-    const script = new Script(source, { filename, cachedData: soundBytecode(`${filename}.cache`, code) });
+    const script = new Script(source, { filename, cachedData: soundBytecode(`${filename}.${CACHE}`, code) });
     const own = { exports: {} };
     script.runInThisContext()(own, own.exports, load, DIST);
     loaded.set(name, { script, code, exports: own.exports });
@@ -52,4 +55,4 @@ function load(name) {
   return loaded.get(name)?.exports;
 }
 
-module.exports = { load, loaded, heading };
+module.exports = { load, loaded, heading, CACHE };

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { bundleAll } from "./bundle.mjs";
 import { runTypeScript } from "./run-typescript.mjs";
 
@@ -13,12 +13,24 @@ if (runTypeScript("scripts/corpora.ts") !== 0) process.exit(1);
 
 writeFileSync("dist/spamml.1", execFileSync(process.execPath, ["bin/spamml.js", "man"]));
 
-const mails = ["prize", "pharmacy", "meeting", "newsletter"].map((name) => `corpora/samples/${name}.eml`);
-execFileSync(
-  process.execPath,
-  ["scripts/cache-bytecode.mjs", "predict", "--model", "starter", "-", ...mails.slice(1)],
-  {
-    input: readFileSync(mails[0]),
-    stdio: "pipe",
-  },
+const [prize, pharmacy, ...normal] = ["prize", "pharmacy", "meeting", "newsletter"].map(
+  (name) => `corpora/samples/${name}.eml`,
 );
+for (const words of [
+  ["predict", "--model", "starter", "-", pharmacy, ...normal],
+  [
+    "train",
+    "--model",
+    "dist/scratch.json",
+    "--spam",
+    "-",
+    "--spam",
+    pharmacy,
+    ...normal.flatMap((path) => ["--normal", path]),
+  ],
+])
+  execFileSync(process.execPath, ["scripts/cache-bytecode.mjs", ...words], {
+    input: readFileSync(prize),
+    stdio: "pipe",
+  });
+rmSync("dist/scratch.json");

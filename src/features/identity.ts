@@ -4,7 +4,11 @@ import { type Message, wholeText } from "../message/message";
 import { fingerprint } from "./hash";
 
 /** The same words from another author are another message. */
-const fieldsText = ({ fields }: Message): string => fields.map(({ name, value }) => `|${name}=${value}`).join("");
+const fieldsText = ({ fields }: Message): string => {
+  let text = "";
+  for (const { name, value } of fields) text += `|${name}=${value}`;
+  return text;
+};
 
 /** Equal for copies of one text, whatever their other headers. */
 export function textIdentity(message: Message): number {

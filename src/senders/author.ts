@@ -44,6 +44,7 @@ export class Author {
   }
 
   get checks(): Check[] {
+    if (!this.found && this.field("authentication-results") === "") this.found = [];
     this.found ??= reportsIn(this.message.headers).map((report) => ({
       server: report.server,
       outcome: outcomeOf(report, this.domain),

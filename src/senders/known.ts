@@ -2,7 +2,8 @@ import { fingerprint } from "../features/hash";
 import { placeOf } from "../optimize/vectors";
 
 /** A fact about a sender, such as that its mail passed a server's checks, as a hash. */
-export const factOf = (...parts: (string | number)[]): number => fingerprint(parts.join("|"));
+export const factOf = (kind: string, of?: string | number, more?: string | number): number =>
+  fingerprint(of === undefined ? kind : more === undefined ? `${kind}|${of}` : `${kind}|${of}|${more}`);
 
 /** Facts, ascending, and how many mails showed each. */
 export interface Known {

@@ -16,7 +16,9 @@ export interface Line {
   name: string;
 }
 
-const DOMAIN = /^(?:[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_-]{0,62})\.){1,10}[\p{L}\p{N}][\p{L}\p{M}\p{N}-]{1,62}$/u;
+/** A function, since making the expression loads Unicode's tables, which most starts do not need. */
+const isDomain = (host: string): boolean =>
+  /^(?:[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_-]{0,62})\.){1,10}[\p{L}\p{N}][\p{L}\p{M}\p{N}-]{1,62}$/u.test(host);
 
 /** One spelling for an address or a domain; undefined if it is neither. `*@example.org` and `@example.org` are domains. */
 export function senderNamed(given: string): string | undefined {
@@ -28,7 +30,7 @@ export function senderNamed(given: string): string | undefined {
   const name = text.replace(/^(?:\*?@)?(?:\*?\.)?/, "").replace(/\.$/, "");
   const at = name.lastIndexOf("@");
   const host = withUnicodeHosts(name.slice(at + 1));
-  const isSound = DOMAIN.test(host) && (at < 0 || /^[^\s<>(),;:"@*?\p{C}]{1,200}$/u.test(name.slice(0, at)));
+  const isSound = isDomain(host) && (at < 0 || /^[^\s<>(),;:"@*?\p{C}]{1,200}$/u.test(name.slice(0, at)));
   return isSound ? name.slice(0, at + 1) + host : undefined;
 }
 

@@ -18,12 +18,17 @@ const LEAST_BRAND = 4;
 const LETTERS = "abcdefghijklmnopqrstuvwxyz0123456789";
 
 /** With look-alike letters made one, and without case, spaces and punctuation. */
-export const skeletonOf = (text: string): string =>
-  plainSender(text.slice(0, 200), [])
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, "")
-    .replace(/rn|vv|[01i]/g, (letters) => ({ rn: "m", vv: "w", 0: "o" })[letters] ?? "l");
+export function skeletonOf(given: string): string {
+  const text = given.slice(0, 200);
+  // Unicode's tables take longer to load than a mail takes to judge.
+  const letters = /^[ -~]*$/.test(text)
+    ? text.toLowerCase().replace(/[^a-z\d]/g, "")
+    : plainSender(text, [])
+        .normalize("NFKD")
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N}]/gu, "");
+  return letters.replace(/rn|vv|[01i]/g, (alike) => ({ rn: "m", vv: "w", 0: "o" })[alike] ?? "l");
+}
 
 const brandSkeleton = remembered((domain) => skeletonOf(brandOf(domain)));
 

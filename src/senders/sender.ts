@@ -13,10 +13,16 @@ export interface Acquaintance {
 
 /** A mail's author, as the owner knows them. Each answer is worked out only when a rule asks for it. */
 export class Sender {
+  /** In how many wanted mails. */
+  private readonly seen: number;
+  private own: Author["checks"] | undefined;
+
   constructor(
     readonly author: Author,
     private readonly circle: Acquaintance[],
-  ) {}
+  ) {
+    this.seen = this.count(factOf("seen", author.who));
+  }
 
   get listed(): ReturnType<typeof entryFor> {
     return this.circle.map(({ lists }) => lists && entryFor(lists, this.author.address)).findLast(Boolean);
@@ -33,7 +39,7 @@ export class Sender {
 
   get alwaysPasses(): boolean {
     const { who } = this.author;
-    if (this.count(factOf("seen", who)) < SENDERS.established) return false;
+    if (this.seen < SENDERS.established || this.ownChecks.length === 0) return false;
     const times = (outcome: string): number =>
       this.ownChecks.reduce((sum, { server }) => sum + this.count(factOf(outcome, server, who)), 0);
     return times("pass") >= SENDERS.established && times("fail") === 0 && times("pass") >= 4 * times("unknown");
@@ -61,17 +67,19 @@ export class Sender {
   /** How it copies a well-known sender. One wanted mail from its own domain clears it. */
   get imitation(): string | undefined {
     const { author } = this;
-    if (this.count(factOf("seen", author.who)) > 0 || author.isPost) return undefined;
+    if (this.seen > 0 || author.isPost) return undefined;
     return imitationBy(author, (fact) => this.count(fact));
   }
 
   /** The owner's server is the one that was named, or else one that stands first in much of the wanted mail. */
   private get ownChecks(): Author["checks"] {
+    if (this.own) return this.own;
     const named = this.circle.flatMap(({ lists }) => lists?.servers ?? []);
     const least = Math.max(SENDERS.leastChecked, SENDERS.checkedShare * this.count(factOf("mail")));
-    return this.author.checks.filter(({ server }) =>
+    this.own = this.author.checks.filter(({ server }) =>
       named.length > 0 ? named.includes(server) : this.count(factOf("server", server)) >= least,
     );
+    return this.own;
   }
 
   private count(fact: number): number {

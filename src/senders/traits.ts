@@ -13,6 +13,7 @@ export interface Traits {
 }
 
 export const NO_TRAITS: Traits = { wanted: [], marks: [] };
+const MAX_SERVERS = 3;
 const MAX_RECIPIENTS = 50;
 const MAX_REFERENCES = 30;
 
@@ -20,14 +21,11 @@ const MAX_REFERENCES = 30;
 export function wantedFacts(author: Author | undefined): number[] {
   if (!author) return [];
   const { who, checks } = author;
-  const direct = checks.length > 0 && author.isRelayed ? checks.filter(({ outcome }) => outcome === "pass") : checks;
-  return [
-    factOf("mail"),
-    factOf("seen", who),
-    ...checks.slice(0, 1).map(({ server }) => factOf("server", server)),
-    ...direct.slice(0, 3).map(({ server, outcome }) => factOf(outcome, server, who)),
-    ...looksOf(author),
-  ];
+  const facts = [factOf("mail"), factOf("seen", who), ...looksOf(author)];
+  if (checks.length > 0) facts.push(factOf("server", checks[0].server));
+  for (const { server, outcome } of checks.slice(0, MAX_SERVERS))
+    if (outcome === "pass" || !author.isRelayed) facts.push(factOf(outcome, server, who));
+  return facts;
 }
 
 /** A report says something of a sender only if the mail was really theirs. */

@@ -48,7 +48,7 @@ function numberEnd(text: string, start: number): number {
   }
 }
 
-const afterSpace = (text: string, at: number): number => (text[at] === " " ? at + 1 : at);
+const afterSpace = (text: string, at: number): number => (at < text.length && text[at] === " " ? at + 1 : at);
 
 /** The words, numbers and addresses of a text, as offsets. One instance is reused from text to text. */
 export class Tokens {

@@ -56,7 +56,15 @@ function urlsOf({ anchors }: Message, cleaner: Cleaner): string[] {
   return urls;
 }
 
-const domainsOf = (urls: string[]): string[] => urls.map(linkDomain).filter((domain) => domain !== undefined);
+/** A plain loop: `map` and `filter` give arrays of several kinds, and for each one V8 would compile all the signs again. */
+function domainsOf(urls: string[]): string[] {
+  const domains: string[] = [];
+  for (let at = 0; at < urls.length; at++) {
+    const domain = linkDomain(urls[at]);
+    if (domain !== undefined) domains.push(domain);
+  }
+  return domains;
+}
 
 /** Undefined for a text, or a mail with no sender. */
 export function factsOf(message: Message, cleaner: Cleaner): Facts | undefined {
