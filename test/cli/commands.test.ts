@@ -215,7 +215,7 @@ describe("bad input", () => {
     ["train one.csv", /one.csv: every message is spam/],
     ["train --spam spam.txt", /needs both classes/],
     ["train spam.txt", /spam.txt: no column of labels/],
-    ["train", /name them/],
+    ["train -m absent.json", /name them/],
     ["train a b c", /3 paths/],
     ["train spam.txt normal.txt -m other.json", /other.json: it exists and is not a spamml model/],
     ["train spam.txt normal.txt -m no/folder.json", /its folder does not exist/],

@@ -5,9 +5,10 @@ import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, test } from "vitest";
 import { resolveSettings } from "../../src/model/settings";
 import { writeModelFile } from "../../src/model/store";
+import { modelOf, ownPart } from "../../src/train/base";
 import { allMessages } from "../../src/train/corpus";
 import { USUAL_CAUTION, withCaution } from "../../src/train/cut";
-import { fit, toModel } from "../../src/train/fit";
+import { fit, toFitted } from "../../src/train/fit";
 import { readCorpora, withTrainPool } from "../../src/train/read";
 import { jsonLines, lines, mail, mbox, program, textFiles, texts, workspace } from "../helpers";
 
@@ -94,7 +95,7 @@ async function trainLikeSpark(sources) {
     const { corpora } = await readCorpora(sources, pool, { options: {}, notify: () => {} }, 1);
     return fit(corpora[0], allMessages(corpora[0]), settings, pool, { trustsLabels: true });
   });
-  const model = withCaution(toModel(fitted.columns, fitted, settings), USUAL_CAUTION);
+  const model = modelOf(settings, [ownPart(withCaution(toFitted(fitted, settings), USUAL_CAUTION))]);
   writeModelFile(space.path("spamml.model.json"), model);
 }
 
