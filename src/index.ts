@@ -17,7 +17,7 @@ export type {
 } from "./library/train";
 export { evaluate, train, trainFromFiles } from "./library/train";
 export type * from "./library/types";
-export type { Refreshed } from "./memory/refresh";
+export type { Refreshed } from "./memory/outcome";
 export type { ReadOptions } from "./sources/entry";
 
 /** `model` is a file's path, "starter" for the model that ships in the package, or a file's bytes. */

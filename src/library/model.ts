@@ -16,8 +16,8 @@ import {
 } from "../memory/learn";
 import { applyNews, isCorrection, type Lesson, type Lessons, lessonMaker } from "../memory/lesson";
 import { withLock } from "../memory/lock";
+import type { Refreshed } from "../memory/outcome";
 import { learnerModel } from "../memory/refit";
-import type { Refreshed } from "../memory/refresh";
 import { refreshAside } from "../memory/refresher";
 import { Rememberer } from "../memory/remember";
 import type { Message } from "../message/message";

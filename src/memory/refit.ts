@@ -11,6 +11,7 @@ import { type Plan, trainModel } from "../train/train";
 import { marginOf } from "./choose";
 import { adapted } from "./layer";
 import type { Lesson } from "./lesson";
+import type { Mistakes } from "./outcome";
 
 // Fitting a model again from the lessons that are worth it, with its own settings, base and threshold.
 
@@ -119,11 +120,6 @@ export async function refit(model: Model, lessons: Lesson[], options: RefitOptio
     ...combined([{ ...own.parts[0], weight: 1 - share }], heritage.parts, share),
     remembered: { ...remembered, heritage: { weighs, since, isBase: true } },
   };
-}
-
-export interface Mistakes {
-  lost: number;
-  missed: number;
 }
 
 export const costOf = ({ lost, missed }: Mistakes): number => missed + MEMORY.lostCost * lost;

@@ -2,7 +2,6 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { followLinks, writeAtomically } from "../atomic-file";
 import { MEMORY } from "../constants";
 import { InputError, TryLaterError } from "../errors";
-import type { ByClass } from "../features/columns";
 import type { Model } from "../model/model";
 import { checkModelTarget, readModelFile } from "../model/store";
 import { counted, grouped } from "../wording";
@@ -11,20 +10,10 @@ import { memoryPath } from "./file";
 import { checkMemoryIsThere, standingLessons, TRAINING_PATIENCE, writeWithLessons } from "./learn";
 import { hashingOf, type Lesson } from "./lesson";
 import { withLock } from "./lock";
-import { classCounts, confirmedAmong, costOf, digestOf, type Mistakes, mistakesOf, newFor, refit } from "./refit";
+import type { Mistakes, Refreshed } from "./outcome";
+import { classCounts, confirmedAmong, costOf, digestOf, mistakesOf, newFor, refit } from "./refit";
 
 export const previousPath = (model: string): string => `${followLinks(model)}.previous`;
-
-export interface Refreshed extends ByClass {
-  /** Only `refreshed` changes the model. `unchanged`: nothing is new, or too little for a refresh that comes by itself. */
-  outcome: "refreshed" | "unchanged" | "too-few" | "worse";
-  /** How many of the `spam` and `normal` messages that it can learn from are new. */
-  new: number;
-  /** Both models' mistakes on this many messages that the owner confirmed. */
-  confirmed?: number;
-  before?: Mistakes;
-  after?: Mistakes;
-}
 
 export interface RefreshOptions {
   workers?: number;

@@ -1,6 +1,7 @@
 import { errorText } from "../errors";
 import { Pool } from "../threads/pool";
-import { type Refreshed, type RefreshOptions, refresh, refreshWords } from "./refresh";
+import type { Refreshed } from "./outcome";
+import { type RefreshOptions, refresh, refreshWords } from "./refresh";
 
 const HOUR_MS = 3_600_000;
 /** Corrections come in bursts. */

@@ -2,7 +2,7 @@ import { SCORING, type Scoring, TRAINING } from "../constants";
 import type { BucketSet } from "../features/bucket-set";
 import type { ByClass, Columns } from "../features/columns";
 import { isGuarded } from "../features/settings";
-import type { Acquaintance } from "../senders/sender";
+import type { Acquaintance } from "../senders/known";
 import type { ReadOptions, Source } from "../sources/entry";
 import type { Forest } from "./forest";
 import type { Settings } from "./settings";

@@ -3,7 +3,7 @@ import type { Scoring } from "../constants";
 import type { Sender } from "../senders/sender";
 import type { Evidence } from "./evidence";
 import type { Decision } from "./model";
-import { finiteCuts, type Verdict, verdictOf } from "./verdict";
+import { finiteCuts, type RuleName, type Verdict, verdictOf } from "./verdict";
 
 /** All that the rules may ask about a message. */
 export interface Case {
@@ -31,7 +31,7 @@ const normal = (because: string): Ruling => ({ surely: "normal", because });
 /** A score this far above where it is held ends half a point above that. */
 const HALF_HELD = 5;
 
-const RULES = {
+const RULES: Record<RuleName, Rule> = {
   // What the owner has said.
   test: ({ isTest }) => isTest && spam("It has GTUBE, the standard text for testing spam filters."),
   corrected: ({ learnedAs }) =>
@@ -84,9 +84,8 @@ const RULES = {
       score: scoreOf(evidence) - constants.trustInRegular,
       because: `It really is from ${sender.author.who}, who has sent you wanted mail before.`,
     },
-} satisfies Record<string, Rule>;
+};
 
-export type RuleName = keyof typeof RULES;
 const IN_ORDER = Object.entries(RULES) as [RuleName, Rule][];
 
 export function verdictFor(facts: Case, decision: Decision): Verdict {

@@ -1,8 +1,23 @@
 import { logit, sigmoid } from "../optimize/problem";
 import type { Decision } from "./model";
-import type { RuleName } from "./rules";
 
 export type Label = "spam" | "normal" | "unsure";
+
+/** See rules.ts. */
+export type RuleName =
+  | "test"
+  | "corrected"
+  | "blocked"
+  | "allowed"
+  | "untrained"
+  | "forged"
+  | "reply"
+  | "newsletter"
+  | "correspondent"
+  | "look-alike"
+  | "little-evidence"
+  | "doubted-friend"
+  | "regular";
 
 export interface Verdict {
   label: Label;

@@ -1,5 +1,6 @@
 import { fingerprint } from "../features/hash";
 import { placeOf } from "../optimize/vectors";
+import type { Lists } from "./lists";
 
 /** A fact about a sender, such as that its mail passed a server's checks, as a hash. */
 export const factOf = (kind: string, of?: string | number, more?: string | number): number =>
@@ -9,6 +10,12 @@ export const factOf = (kind: string, of?: string | number, more?: string | numbe
 export interface Known {
   facts: Float64Array;
   counts: Int32Array;
+}
+
+/** What an owner knows of senders. Later ones are nearer to the reader: a user's lie on top of the shared ones. */
+export interface Acquaintance {
+  known?: Known;
+  lists?: Lists;
 }
 
 /** `counts` holds what was known before, and is added to. */

@@ -1,15 +1,9 @@
 import { SENDERS } from "../constants";
 import type { Author } from "./author";
-import { countIn, factOf, type Known } from "./known";
-import { entryFor, type Lists } from "./lists";
+import { type Acquaintance, countIn, factOf } from "./known";
+import { entryFor } from "./lists";
 import { imitationBy } from "./looks";
 import { messageIdsIn } from "./traits";
-
-/** What an owner knows of senders. Later ones are nearer to the reader: a user's lie on top of the shared ones. */
-export interface Acquaintance {
-  known?: Known;
-  lists?: Lists;
-}
 
 /** A mail's author, as the owner knows them. Each answer is worked out only when a rule asks for it. */
 export class Sender {
