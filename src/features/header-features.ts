@@ -1,7 +1,8 @@
 import { isGroupField, isRelayed } from "../message/dressing";
+import type { Field } from "../message/fields";
 import { fieldValue } from "../message/header-block";
 import { withUnicodeHosts } from "../message/links";
-import type { Field, Header, Message } from "../message/message";
+import type { Header, Message } from "../message/message";
 import { remembered } from "../message/remembered";
 import { isAddedLater } from "../message/verdicts";
 import { plainSender } from "../text/disguise/undisguise";

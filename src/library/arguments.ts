@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
+import type { Field } from "../message/fields";
 import { checkedFields } from "../message/fields";
-import type { Field } from "../message/message";
 import { isSoundDecision } from "../model/format";
 import type { Decision } from "../model/model";
 import { decide } from "../model/verdict";

@@ -1,8 +1,9 @@
 import { withoutEncodedBlocks } from "./encoded-blocks";
+import type { Field } from "./fields";
 import { readHtml } from "./html/reader";
 import { MAX_TEXT_LENGTH } from "./limits";
 import { withTargets } from "./links";
-import { emptyMessage, type Field, joinTexts, type Message } from "./message";
+import { emptyMessage, joinTexts, type Message } from "./message";
 
 const HTML_DOCUMENT = /^\s*<(?:!doctype|html|head|body|div|p|table|center|font|h\d)[\s>]|<\/(?:html|body)>/i;
 const HTML_TAG =

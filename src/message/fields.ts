@@ -1,5 +1,10 @@
 import { InputError } from "../errors";
-import type { Field } from "./message";
+
+/** Something known of a text besides its words, such as a comment's author or IP address. */
+export interface Field {
+  name: string;
+  value: string;
+}
 
 const MAX_FIELDS = 100;
 const MAX_VALUE_LENGTH = 4000;

@@ -1,13 +1,8 @@
+import type { Field } from "./fields";
 import type { Mail } from "./mime";
 
 export interface Header {
   /** In lower case. */
-  name: string;
-  value: string;
-}
-
-/** Something known of a text besides its words, such as a comment's author or IP address. See `fields.ts`. */
-export interface Field {
   name: string;
   value: string;
 }

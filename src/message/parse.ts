@@ -1,10 +1,11 @@
 import { parseText } from "./body";
 import { decodeText } from "./charset";
+import type { Field } from "./fields";
 import { isCompound } from "./files/kinds";
 import { startsWithHeaders } from "./header-block";
 import { MAX_MESSAGE_BYTES, pastLimit } from "./limits";
 import { asWireBytes, parseMail, parseSaved } from "./mail";
-import type { Field, Message } from "./message";
+import type { Message } from "./message";
 
 /** Reads one message. Unless its format is given, its start tells whether it is a mail or a plain text. */
 export async function parseMessage(

@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { InputError, LimitError } from "../errors";
 import { wideEncoding } from "../message/charset";
+import type { Field } from "../message/fields";
 import { checkedFields } from "../message/fields";
 import { MAX_MESSAGE_BYTES } from "../message/limits";
-import type { Field } from "../message/message";
 import { asBuffer } from "../message/parse";
 import type { Entry, Format } from "../sources/entry";
 import { fileEntries } from "../sources/file";

@@ -1,4 +1,4 @@
-import type { Field } from "../message/message";
+import type { Field } from "../message/fields";
 
 export const FORMATS = ["lines", "mail", "mbox", "text", "table"] as const;
 export type Format = (typeof FORMATS)[number];

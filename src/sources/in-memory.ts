@@ -1,4 +1,4 @@
-import type { Field } from "../message/message";
+import type { Field } from "../message/fields";
 import { BATCH_BYTES, type Found, type Supply } from "./reader";
 
 export interface Given {
