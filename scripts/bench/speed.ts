@@ -83,14 +83,14 @@ function saveTexts(mails: Mail[], count: number): void {
 export function fit(mails: Mail[]): void {
   saveTexts(mails, 200_000);
   const flags = ["--optimizer lbfgs --iterations 1", "--optimizer lbfgs", ""];
-  const [rest, ...wholes] = inTurns(
+  const times = inTurns(
     flags.map((more) => `${SPAMML} train spam.txt normal.txt -m texts.json ${more}`),
     1,
   );
   printTable(
     "Training on 200,000 short texts",
-    ["optimizer", "all, s", "the fit, s"],
-    ["L-BFGS", "the default"].map((name, at) => [name, wholes[at].toFixed(1), (wholes[at] - rest).toFixed(1)]),
+    ["settings", "s"],
+    flags.map((more, at) => [more || "the defaults", times[at].toFixed(1)]),
   );
 }
 
