@@ -1,9 +1,8 @@
 import { jsonOption, modelOption, option } from "../flags/common";
 import { addUser } from "../flags/memory";
 import { addSuggestions } from "../flags/suggestions";
+import { repeated } from "../flags/values";
 import type { Definition } from "./definition";
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export const SENDERS: Definition = {
   summary: "list, allow and block senders",

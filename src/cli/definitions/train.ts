@@ -1,6 +1,7 @@
 import { addGroup, baseOption, option } from "../flags/common";
 import { limitOption } from "../flags/memory";
 import { addEngine, addTraining } from "../flags/training";
+import { repeated } from "../flags/values";
 import type { Definition } from "./definition";
 
 export const TRAIN: Definition = {
@@ -22,11 +23,7 @@ export const TRAIN: Definition = {
       option("--no-remember", "write only the model, even for an account"),
       limitOption(),
       option("--fresh", "start anew: forget the model's settings, and all but corrections"),
-      option(
-        "--sent <path>",
-        "mail that you wrote, for its recipients; may be repeated",
-        (path, earlier: string[] = []) => [...earlier, path],
-      ),
+      option("--sent <path>", "mail that you wrote, for its recipients; may be repeated", repeated),
     );
     addEngine(command);
   },

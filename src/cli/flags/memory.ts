@@ -2,7 +2,7 @@ import type { Command, Option } from "commander";
 import { MEMORY } from "../../constants";
 import { grouped } from "../../wording";
 import { option } from "./common";
-import { wholeNumber } from "./values";
+import { repeated, wholeNumber } from "./values";
 
 export interface UserFlags {
   user?: string;
@@ -26,7 +26,4 @@ export function addUser(command: Command): void {
 }
 
 export const idOption = (): Option =>
-  option("--id <id>", "a message that spamml history lists; may be repeated", (id, earlier: string[] = []) => [
-    ...earlier,
-    id,
-  ]);
+  option("--id <id>", "a message that spamml history lists; may be repeated", repeated);
