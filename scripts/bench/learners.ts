@@ -3,7 +3,6 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { resolveSettings, type Settings } from "../../src/model/settings";
 import { packageFile } from "../../src/package-files";
-import { allMessages } from "../../src/train/corpus";
 import { readCorpora, withTrainPool } from "../../src/train/read";
 import { copiesFor } from "../../src/train/room";
 import { trainModel } from "../../src/train/train";
@@ -23,7 +22,7 @@ function timeFit(algorithm: Settings["algorithm"]): Promise<Fit> {
   return withTrainPool({ featureSets: [settings] }, undefined, async (pool) => {
     const { corpora } = await readCorpora(sources, pool, { options: {}, notify: console.error }, copiesFor([settings]));
     const [start, before] = [performance.now(), process.cpuUsage()];
-    await trainModel(corpora[0], allMessages(corpora[0]), { settings }, pool);
+    await trainModel(corpora[0], { settings }, pool);
     const { user, system } = process.cpuUsage(before);
     return { seconds: (performance.now() - start) / 1000, cpuSeconds: (user + system) / 1e6 };
   });

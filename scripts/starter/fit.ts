@@ -3,9 +3,9 @@ import type { Rows } from "../../src/features/rows";
 import { Place } from "../../src/features/settings";
 import type { Model } from "../../src/model/model";
 import { modelOf, ownPart } from "../../src/train/base";
-import { allMessages, corpusOf } from "../../src/train/corpus";
+import { corpusOf, distinct } from "../../src/train/corpus";
 import { withCaution } from "../../src/train/cut";
-import { fit, toFitted } from "../../src/train/fit";
+import { fit } from "../../src/train/fit";
 import { withTrainPool } from "../../src/train/read";
 import { bucketsIn, type Sample, SETTINGS } from "./collections";
 import { fitSignPoints } from "./points";
@@ -80,10 +80,10 @@ function portablePart({ rows, syllables, identity }: Sample): Rows {
 export async function fitStarter(samples: Sample[]): Promise<Model> {
   const chosen = withoutForeignSpam(withinQuotas(samples)).map((sample) => ({ ...sample, rows: portablePart(sample) }));
   const corpus = corpusOf(chosen, SETTINGS);
-  const fitted = await withTrainPool({ featureSets: [] }, 1, (pool) =>
-    fit(corpus, allMessages(corpus), SETTINGS, pool, { inPlace: true, trustsLabels: true }),
+  const { fitted } = await withTrainPool({ featureSets: [] }, 1, (pool) =>
+    fit(distinct(corpus), SETTINGS, pool, { inPlace: true, trustsLabels: true }),
   );
-  const own = { ...withCaution(toFitted(fitted, SETTINGS), CAUTION), signPoints: await fitSignPoints(samples) };
+  const own = { ...withCaution(fitted, CAUTION), signPoints: await fitSignPoints(samples) };
   return {
     ...modelOf(SETTINGS, [ownPart({ ...own, origin: "starter", constants: STARTER_SCORING })]),
     origin: "starter",

@@ -3,7 +3,7 @@
 import { Classifier } from "../../src/model/classifier";
 import { asBase, type Model } from "../../src/model/model";
 import { randomNumbers, shuffle } from "../../src/optimize/random";
-import { allMessages, corpusOf } from "../../src/train/corpus";
+import { corpusOf } from "../../src/train/corpus";
 import { withTrainPool } from "../../src/train/read";
 import { trainModel } from "../../src/train/train";
 import { grouped } from "../../src/wording";
@@ -89,7 +89,7 @@ async function meanCost(pool: Sample[], size: number, tested: Sample[], base: Mo
     if (own.length < size) return "";
     const corpus = corpusOf(own, SETTINGS);
     const { model } = await withTrainPool({ featureSets: [] }, 1, (threads) =>
-      trainModel(corpus, allMessages(corpus), { settings: SETTINGS, base: base && asBase(base) }, threads),
+      trainModel(corpus, { settings: SETTINGS, base: base && asBase(base) }, threads),
     );
     total += costOf(model, tested);
   }

@@ -8,7 +8,7 @@ import { readModelFile, STARTER } from "../model/store";
 import { decide } from "../model/verdict";
 import { unionOf } from "../senders/known";
 import type { Source } from "../sources/entry";
-import { judgeBy } from "../train/held-out";
+import { scoresOf } from "../train/held-out";
 import { type Reading, type RunSettings, readCorpora, withTrainPool } from "../train/read";
 import { copiesFor } from "../train/room";
 import type { Plan, Trained } from "../train/train";
@@ -86,8 +86,8 @@ export async function trainFurther(
     (pool) => readCorpora(sources, pool, { ...run, allowsOneClass: true }, copiesFor([settings])),
     true,
   );
-  const judge = judgeBy({ ...earlier, settings, layer: undefined }, reading.corpora[0]);
-  const lessons = lessonsOf(reading, settings, (message) => judge(message).score);
+  const scores = scoresOf(reading.corpora[0], { ...earlier, settings, layer: undefined });
+  const lessons = lessonsOf(reading, settings, scores);
   const model = {
     ...earlier,
     settings,

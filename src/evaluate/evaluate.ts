@@ -4,9 +4,9 @@ import { predictSources } from "../predict/predict";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
-import { allMessages, type Corpus } from "../train/corpus";
+import { type Corpus, subset } from "../train/corpus";
 import { makeFolds, makeSplit, type Split } from "../train/folds";
-import { judgeBy } from "../train/held-out";
+import { verdictsOn } from "../train/held-out";
 import { type Progress, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "../train/read";
 import { copiesFor } from "../train/room";
 import type { Note } from "../train/tasks";
@@ -50,10 +50,12 @@ export async function testHeldOut(
   let decision: Decision = { threshold: 0.5 };
   for (const [at, { train, test }] of splits.entries()) {
     if (splits.length > 1) progress?.("Folds", at, splits.length);
-    const trained = await trainModel(corpus, train, plan, pool, { progress: splits.length > 1 ? undefined : progress });
+    const trained = await trainModel(subset(corpus, train), plan, pool, {
+      progress: splits.length > 1 ? undefined : progress,
+    });
     ({ decision } = trained.model);
-    const judge = judgeBy(trained.model, corpus);
-    for (const message of test) outcomes[message] = { ...judge(message), isSpam: corpus.isSpam[message] === 1 };
+    for (const [place, verdict] of verdictsOn(subset(corpus, test), trained.model).entries())
+      outcomes[test[place]] = { ...verdict, isSpam: corpus.isSpam[test[place]] === 1 };
     if (warnings.length === 0) warnings.push(...trained.warnings);
   }
   return { outcomes, decision, warnings };
@@ -71,16 +73,12 @@ export function evaluatePlan(
       notes,
       census,
     } = await readCorpora(sources, pool, run, copiesFor([plan.settings]));
-    const messages = allMessages(corpus);
     const { seed } = plan.settings;
-    const splits =
-      "folds" in method
-        ? makeFolds(corpus, messages, method.folds, seed)
-        : [makeSplit(corpus, messages, method.split, seed)];
+    const splits = "folds" in method ? makeFolds(corpus, method.folds, seed) : [makeSplit(corpus, method.split, seed)];
     const { outcomes, decision, warnings } = await testHeldOut(corpus, splits, plan, pool, run.progress);
     const tested = outcomes.flatMap((outcome, message) => (outcome ? { ...notes[message], ...outcome } : []));
     const train = Math.round(splits.reduce((sum, split) => sum + split.train.length, 0) / splits.length);
-    return { census, messages: messages.length, train, tested, metrics: measure(tested), decision, warnings };
+    return { census, messages: corpus.isSpam.length, train, tested, metrics: measure(tested), decision, warnings };
   });
 }
 

@@ -3,7 +3,7 @@ import { extractionKey } from "../features/settings";
 import { flagsOf, type Settings } from "../model/settings";
 import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
-import { allMessages, type Corpus } from "../train/corpus";
+import type { Corpus } from "../train/corpus";
 import { makeFolds, mostFolds } from "../train/folds";
 import { type RunSettings, readCorpora, withTrainPool } from "../train/read";
 import { copiesFor } from "../train/room";
@@ -41,9 +41,8 @@ export function tune(
     const { corpora, census, known } = await readCorpora(sources, pool, run, copiesFor(candidates));
     const corpusFor = (settings: Settings): Corpus =>
       corpora[featureSets.findIndex((one) => extractionKey(one) === extractionKey(settings))];
-    const messages = allMessages(corpora[0]);
-    const folds = askedFolds ?? Math.max(2, Math.min(DEFAULT_FOLDS, mostFolds(corpora[0], messages)));
-    const splits = makeFolds(corpora[0], messages, folds, candidates[0].seed);
+    const folds = askedFolds ?? Math.max(2, Math.min(DEFAULT_FOLDS, mostFolds(corpora[0])));
+    const splits = makeFolds(corpora[0], folds, candidates[0].seed);
     const ranking: Ranked[] = [];
     for (const [at, settings] of candidates.entries()) {
       run.progress?.("Settings", at, candidates.length);
@@ -57,7 +56,7 @@ export function tune(
     }
     ranking.sort((a, b) => errorCount(a.metrics) - errorCount(b.metrics) || a.metrics.logLoss - b.metrics.logLoss);
     const { settings } = ranking[0];
-    const best = await trainModel(corpusFor(settings), messages, { ...verdicts, settings }, pool, {
+    const best = await trainModel(corpusFor(settings), { ...verdicts, settings }, pool, {
       progress: run.progress,
     });
     return { census, ranking, best: { ...best, model: { ...best.model, known } }, folds };

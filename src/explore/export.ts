@@ -11,10 +11,9 @@ import type { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import type { ReaderSettings } from "../sources/reader";
 import { visitMessages } from "../sources/visit";
-import { allMessages, select } from "../train/corpus";
+import { distinct, mapRows } from "../train/corpus";
 import { findColumns } from "../train/fit";
 import { type RunSettings, readCorpora, withTrainPool } from "../train/read";
-import { forEachVector } from "../train/statistics";
 
 type Basis = Pick<Fitted, "settings" | "columns">;
 
@@ -58,12 +57,13 @@ export function exportLabelled(
       corpora: [corpus],
       census,
     } = await readCorpora(sources, pool, run, 1);
-    const messages = allMessages(corpus);
-    const columns = known ?? (await findColumns(corpus, select(corpus, messages), settings, pool)).columns;
+    const columns = known ?? (await findColumns(distinct(corpus), settings, pool)).columns;
     const vectorizer = new Vectorizer(columns, settings);
-    forEachVector(corpus, messages, vectorizer, areTraining, (message, rows) =>
-      emit(libsvmLine({ settings, columns }, vectorizer, rows, corpus.isSpam[message] === 1)),
-    );
+    mapRows(corpus, (rows, row, at) => {
+      const isSpam = corpus.isSpam[at] === 1;
+      vectorizer.read(rows, row, !areTraining ? Role.unseen : isSpam ? Role.spam : Role.normal);
+      emit(libsvmLine({ settings, columns }, vectorizer, rows, isSpam));
+    });
     return census;
   });
 }

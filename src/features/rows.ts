@@ -50,6 +50,22 @@ function doubled(words: Uint32Array): Uint32Array {
   return larger;
 }
 
+/** Single rows with `groups` groups each, together in shared memory. */
+export function joinRows(singles: { rows: Rows }[], groups: number, hasCounts: boolean): Rows {
+  const starts = sharedWords(singles.length * groups + 1);
+  const buckets = sharedWords(singles.reduce((sum, { rows }) => sum + rows.starts[groups], 0));
+  const counts = hasCounts ? sharedWords(buckets.length).fill(1) : undefined;
+  const edges = sharedWords(singles.length * WINDOW_SLOTS);
+  for (const [row, { rows }] of singles.entries()) {
+    const first = starts[row * groups];
+    for (let group = 1; group <= groups; group++) starts[row * groups + group] = first + rows.starts[group];
+    buckets.set(rows.buckets.subarray(0, rows.starts[groups]), first);
+    if (rows.counts) counts?.set(rows.counts.subarray(0, rows.starts[groups]), first);
+    if (rows.edges) edges.set(rows.edges, row * WINDOW_SLOTS);
+  }
+  return { count: singles.length, groups, starts, buckets, counts, edges };
+}
+
 /** A wide hash of a row's features, mixed into `salt`, itself a wide hash. */
 export function hashRow(rows: Rows, row: number, salt: number): number {
   let high = (salt / 2 ** 32) | 0;

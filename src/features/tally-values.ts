@@ -33,6 +33,15 @@ export class TallyValues {
     }
   }
 
+  /** The size of each column's value, standardized if the columns are. */
+  sizesByColumn(): Float64Array {
+    const { tallyOf, boosts } = this.columns;
+    const byTally = this.values.map((_, tally) => Math.abs(this.of(tally)));
+    const sizes = new Float64Array(tallyOf.length);
+    for (let at = 0; at < sizes.length; at++) sizes[at] = byTally[tallyOf[at]] * (boosts ? boosts[at] : 1);
+    return sizes;
+  }
+
   private workOut(tally: number): number {
     const { spam, normal } = this.columns.tallies;
     this.values[tally] = this.formula(spam[tally], normal[tally]);

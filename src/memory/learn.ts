@@ -107,7 +107,7 @@ function watchModel(path: string, expected: Model): () => Model {
 export function checkMemoryIsThere(target: string, model: Model): void {
   if (correctionCount(model) > 0 && !existsSync(memoryPath(target))) {
     throw new InputError(
-      `${memoryPath(target)}: it is missing, and the model's ${counted(correctionCount(model), "correction")} would be lost without it; put it back, or run spamml train to start anew`,
+      `${memoryPath(target)}: it is missing, and the model's ${counted(correctionCount(model), "correction")} would be lost without it; put it back, or run spamml train --fresh to start anew`,
     );
   }
 }
@@ -151,7 +151,9 @@ export interface Installed {
   notices: string[];
 }
 
-function lostCorrections(path: string): number {
+/** How many of a model's corrections have no memory to be fitted from. To be asked before a new memory is made. */
+export function lostCorrections(path: string): number {
+  if (existsSync(memoryPath(followLinks(path)))) return 0;
   try {
     return existsSync(path) && readFileSync(path).includes('"corrections"') ? correctionCount(readModelFile(path)) : 0;
   } catch (error) {
@@ -161,12 +163,12 @@ function lostCorrections(path: string): number {
 }
 
 /** Writes a newly trained model, with the corrections that were made to the one it replaces. */
-export async function installModel(path: string, trained: Model): Promise<Installed> {
+export async function installModel(path: string, trained: Model, lostBefore = 0): Promise<Installed> {
   checkModelTarget(path);
   const target = followLinks(path);
   const memory = memoryPath(target);
   const install = async (): Promise<Installed> => {
-    const lost = existsSync(memory) ? 0 : lostCorrections(path);
+    const lost = lostBefore || lostCorrections(path);
     const all = (await standingLessons(target, () => false)).filter(isCorrection).length;
     const model = await writeWithLessons(path, trained);
     const kept = correctionCount(model);

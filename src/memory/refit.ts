@@ -5,7 +5,7 @@ import { Classifier } from "../model/classifier";
 import { asBase, baseOf, leadingFit, type Model, type Part, type Remembered } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { blankFit, combined, modelOf, ownPart } from "../train/base";
-import { allMessages, corpusOf } from "../train/corpus";
+import { corpusOf } from "../train/corpus";
 import { withTrainPool } from "../train/read";
 import { type Plan, trainModel } from "../train/train";
 import { marginOf } from "./choose";
@@ -73,9 +73,9 @@ async function fitted(model: Model, lessons: Lesson[], plan: Plan, { workers, is
   const withVectors = model.parts.find(({ fitted }) => fitted?.vectors)?.fitted;
   const start = withVectors ?? (isCold || model.parts[0].isBase ? undefined : model.parts[0].fitted);
   const isLarge = corpus.blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) > THREADED_FEATURES;
-  const job = async (pool: Parameters<typeof trainModel>[3]): Promise<Model> => {
+  const job = async (pool: Parameters<typeof trainModel>[2]): Promise<Model> => {
     if (isLarge && workers !== 1) pool.start();
-    return (await trainModel(corpus, allMessages(corpus), plan, pool, { inPlace: true, start, isSure })).model;
+    return (await trainModel(corpus, plan, pool, { inPlace: true, start, isSure })).model;
   };
   return withTrainPool({ featureSets: [] }, workers, job, !growsTrees(model.settings));
 }

@@ -1,14 +1,20 @@
 import { followLinks } from "../atomic-file";
-import { singleRow } from "../features/row-parts";
 import type { Model, Remembered } from "../model/model";
 import type { Settings } from "../model/settings";
 import { checkModelTarget, readModelFile, writeModelFile } from "../model/store";
-import { locator } from "../train/corpus";
+import { examplesOf } from "../train/corpus";
 import type { Reading } from "../train/read";
 import { counted, grouped } from "../wording";
 import { usable, withinLimit } from "./choose";
 import { memoryPath, readMemory, rewriteMemory } from "./file";
-import { type Installed, installModel, standingLessons, TRAINING_PATIENCE } from "./learn";
+import {
+  checkMemoryIsThere,
+  type Installed,
+  installModel,
+  lostCorrections,
+  standingLessons,
+  TRAINING_PATIENCE,
+} from "./learn";
 import { applyLesson, hashingOf, isCorrection, type Lesson, type Lessons } from "./lesson";
 import { withLock } from "./lock";
 import { classCounts, refit, seen } from "./refit";
@@ -17,27 +23,21 @@ import { limitOf } from "./remember";
 
 // What `train --remember` does with the messages that it read, and the limit on them.
 
-/** `scoreOf` gives what a model that had not seen a message made of it. */
+/** `scores` are what a model that had not seen each message made of it. */
 export function lessonsOf(
   { corpora: [corpus], identified }: Reading,
   settings: Settings,
-  scoreOf: (message: number) => number,
+  scores: Float64Array,
 ): Lesson[] {
-  const locate = locator(corpus.blocks);
   const hashing = hashingOf(settings);
-  return identified.map((one, message) => {
-    const [block, row] = locate(message);
-    const rows = singleRow(corpus.blocks[block], row);
-    return {
-      ...one,
-      isSpam: corpus.isSpam[message] === 1,
-      how: "trained",
-      time: 0,
-      score: scoreOf(message),
-      hashing,
-      rows,
-    };
-  });
+  return examplesOf(corpus).map((example, at) => ({
+    ...identified[at],
+    ...example,
+    how: "trained",
+    time: 0,
+    score: scores[at],
+    hashing,
+  }));
 }
 
 /** `keeps` says which of the lessons that are there stay. A message that is there already keeps its age. */
@@ -46,7 +46,7 @@ async function store(
   trained: Lesson[],
   limit: number,
   keeps: (lesson: Lesson) => boolean,
-): Promise<Lesson[]> {
+): Promise<void> {
   const target = followLinks(path);
   const add = (): void => {
     const lessons: Lessons = new Map([...readMemory(memoryPath(target))].filter(([, lesson]) => keeps(lesson)));
@@ -58,7 +58,6 @@ async function store(
     rewriteMemory(target, withinLimit([...lessons.values()], limit));
   };
   await withLock(memoryPath(target), add, TRAINING_PATIENCE);
-  return standingLessons(target, () => false);
 }
 
 /** Installs a new model, whose messages replace those of the training before. `isFresh` drops the verdicts too. */
@@ -68,12 +67,14 @@ export async function installRemembering(
   trained: Lesson[],
   { limit, fields, isFresh }: Required<Pick<Remembered, "limit">> & Pick<Remembered, "fields"> & { isFresh?: boolean },
 ): Promise<Installed> {
-  const lessons = await store(
+  const lost = lostCorrections(path);
+  await store(
     path,
     trained,
     limit,
     (lesson) => isCorrection(lesson) || lesson.how === "sent" || (!isFresh && lesson.how !== "trained"),
   );
+  const lessons = await standingLessons(followLinks(path), () => false);
   const held = lessons.filter(({ how }) => how === "trained");
   const identities = new Set(lessons.map(({ identity }) => identity));
   const { spam, normal } = classCounts(trained.filter(({ identity }) => !identities.has(identity)));
@@ -82,7 +83,7 @@ export async function installRemembering(
     spam + normal > 0
       ? { weighs: Math.max(1, Math.min(spam, normal), (spam + normal) / 10), since: state.time }
       : undefined;
-  return installModel(path, { ...model, remembered: { ...state, limit, fields, heritage } });
+  return installModel(path, { ...model, remembered: { ...state, limit, fields, heritage } }, lost);
 }
 
 /** Adds messages to what the `earlier` model remembers, and fits it again, as `changed` has it. */
@@ -93,6 +94,7 @@ export async function addTraining(
   trained: Lesson[],
   workers?: number,
 ): Promise<Installed> {
+  checkMemoryIsThere(followLinks(path), earlier);
   await store(path, trained, limitOf(changed), () => true);
   const lessons = usable(await standingLessons(followLinks(path)), hashingOf(changed.settings));
   const next = await refit(changed, lessons, { workers, isCold: true });
@@ -109,6 +111,7 @@ export async function setLimit(path: string, limit: number): Promise<void> {
   checkModelTarget(path);
   const change = (): void => {
     const model = readModelFile(path);
+    checkMemoryIsThere(followLinks(path), model);
     writeModelFile(path, { ...model, remembered: { ...model.remembered, limit } });
   };
   await withLock(followLinks(path), change, TRAINING_PATIENCE);

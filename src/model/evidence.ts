@@ -30,10 +30,10 @@ export class Weigher {
   private readonly groups: number;
   private readonly isGuarded: boolean;
 
-  constructor({ parts, settings }: Pick<Model, "parts" | "settings">, featuresBeforeTable?: number) {
+  constructor({ parts, settings }: Pick<Model, "parts" | "settings">) {
     for (const [at, { weight, fitted, shift }] of parts.entries()) {
       if (shift) this.fixed.push({ reader: new ShiftReader(leadingFit(parts.slice(at))), shift, weight });
-      else this.fits.push({ reader: new FitReader(fitted, featuresBeforeTable), factor: weight * fitted.confidence });
+      else this.fits.push({ reader: new FitReader(fitted), factor: weight * fitted.confidence });
     }
     this.rarities = new ShiftReader(leadingFit(parts));
     this.groups = Math.max(

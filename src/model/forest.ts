@@ -1,6 +1,6 @@
 import type { Vectorizer } from "../features/vectorizer";
 import { LEAF, type Links, linksOf, type Nodes } from "../optimize/trees/nodes";
-import { Damage, type Packed, pack, unpack } from "./packing";
+import { Damage, type Fields, unpack } from "./packing";
 
 /** One tree or many. A message's score is the intercept, plus `slope` times the mean change of value from root to leaf. */
 export interface Forest extends Nodes, Links {
@@ -40,19 +40,19 @@ export function forestOf(nodes: Nodes, trees: number, slope: number): Forest {
   return { ...nodes, ...links, slope };
 }
 
-const packCounts = (counts: Uint32Array): Packed =>
-  pack(counts.every((count) => count < 2 ** 16) ? new Uint16Array(counts) : counts);
+const narrowed = (counts: Uint32Array): ArrayBufferView =>
+  counts.every((count) => count < 2 ** 16) ? new Uint16Array(counts) : counts;
 
-export const packForest = ({ slope, columns, thresholds, spam, normal }: Forest): Record<string, unknown> => ({
+export const storedForest = ({ slope, columns, thresholds, spam, normal }: Forest): Fields => ({
   slope,
-  columns: pack(columns),
-  thresholds: thresholds && pack(thresholds),
-  spam: packCounts(spam),
-  normal: packCounts(normal),
+  columns,
+  thresholds,
+  spam: narrowed(spam),
+  normal: narrowed(normal),
 });
 
 /** `width` is the number of the model's columns. */
-export function readForest(stored: Record<string, unknown>, trees: number, width: number): Forest {
+export function readForest(stored: Fields, trees: number, width: number): Forest {
   const { slope } = stored;
   const columns = unpack(stored.columns, "trees", "i32");
   const thresholds = stored.thresholds === undefined ? undefined : unpack(stored.thresholds, "trees", "f32");

@@ -5,97 +5,41 @@ import { bucketCount, extractionKey, groupsOf, hasPlainRatios, Place, REVISION }
 import { voteCount } from "../features/vectorizer";
 import type { Known } from "../senders/known";
 import { flattened } from "./earlier-formats";
-import { packForest, readForest } from "./forest";
-import {
-  type Decision,
-  type Fitted,
-  type Layer,
-  type Model,
-  type Origin,
-  type Part,
-  type Remembered,
-  type Shift,
-  scoringFor,
-  type Training,
-} from "./model";
-import { Damage, ensure, type Fields, fieldsOf, type Packed, pack, unpack } from "./packing";
+import { readForest, storedForest } from "./forest";
+import type { Decision, Fitted, Layer, Model, Origin, Part, Remembered, Shift, Training } from "./model";
+import { scoringFor } from "./model";
+import { Damage, ensure, type Fields, fieldsOf, pack, unpack } from "./packing";
 import { growsTrees, isStored, RULES, type Settings } from "./settings";
 import type { Weights } from "./weights";
 
 const FORMAT = "spamml-model";
 
-const packBuckets = (set: BucketSet): Record<string, Packed> => ({
-  pageStarts: pack(set.pageStarts),
-  lows: pack(set.lows),
-});
-const packWeights = ({ codes, step }: Weights): { step: number; codes: Packed } => ({ step, codes: pack(codes) });
-
 /** Each base is kept whole, so a longer list would only grow. */
 export const MAX_PARTS = 18;
 
-const packShift = ({ buckets, weights }: Shift): Fields => ({
-  buckets: packBuckets(buckets),
-  weights: packWeights(weights),
-});
-
-const packKnown = (known?: Known): Fields | undefined =>
-  known && { facts: pack(known.facts), counts: pack(known.counts) };
-
-function packFitted({ columns, forest, weights, vectors, ...plain }: Fitted): Fields {
-  return {
-    ...plain,
-    columns: {
-      messages: columns.messages,
-      buckets: packBuckets(columns.buckets),
-      tallyOf: pack(columns.tallyOf),
-      spamTallies: pack(columns.tallies.spam),
-      normalTallies: pack(columns.tallies.normal),
-      boosts: columns.boosts && pack(columns.boosts),
-    },
-    weights: forest ? undefined : packWeights(weights),
-    forest: forest && packForest(forest),
-    vectors: vectors && packWeights(vectors),
-  };
+function storedFit({ columns, forest, weights, ...plain }: Fitted): Fields {
+  const { tallies, leftOut: _, ...rest } = columns;
+  const stored = { ...rest, spamTallies: tallies.spam, normalTallies: tallies.normal };
+  return { ...plain, columns: stored, ...(forest ? { forest: storedForest(forest) } : { weights }) };
 }
 
-function storedForm({
-  origin,
-  settings,
-  decision,
-  training,
-  remembered,
-  parts,
-  baseWeight,
-  known,
-  layer,
-}: Model): Fields {
-  return {
-    format: FORMAT,
-    version: REVISION,
-    origin,
-    settings,
-    decision,
-    training,
-    remembered,
-    baseWeight,
-    known: packKnown(known),
-    parts: parts.map(({ weight, isBase, fitted, shift }) => ({
-      weight,
-      isBase,
-      fitted: fitted && packFitted(fitted),
-      shift: shift && packShift(shift),
-    })),
-    corrections: layer && {
-      spam: pack(layer.identities.spam),
-      normal: pack(layer.identities.normal),
-      ...packShift(layer),
-      known: packKnown(layer.known),
-    },
+/** Arrays are packed, and what a set of buckets has built for its look-ups is left out. */
+const packing = (name: string, value: unknown): unknown =>
+  name === "lookUps" || name === "bitmap" ? undefined : ArrayBuffer.isView(value) ? pack(value) : value;
+
+export function serializeModel({ parts, layer, lists: _, ...plain }: Model): string {
+  const stored = {
+    ...{ format: FORMAT, version: REVISION, ...plain },
+    parts: parts.map((part) => ({ ...part, fitted: part.fitted && storedFit(part.fitted) })),
+    corrections: layer && { ...layer.identities, buckets: layer.buckets, weights: layer.weights, known: layer.known },
   };
+  return `${JSON.stringify(stored, packing)}\n`;
 }
 
-export const serializeModel = (model: Model): string => `${JSON.stringify(storedForm(model))}\n`;
-
+/** Reads a field that may be missing. */
+const optional = <T>(value: unknown, read: (value: unknown) => T): T | undefined =>
+  value === undefined ? undefined : read(value);
+const areTexts = (value: unknown): boolean => Array.isArray(value) && value.every((text) => typeof text === "string");
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const isProbability = (value: unknown): value is number => typeof value === "number" && value >= 0 && value <= 1;
 
@@ -113,18 +57,11 @@ export function isSoundDecision({ threshold, unsure }: { threshold?: unknown; un
 
 function readTraining(value: unknown): Training {
   const { sources, options, spam, normal, maxFalsePositives = 0, sent = [] } = fieldsOf(value, "training");
-  ensure(Array.isArray(sources) && isCount(spam) && isCount(normal) && isProbability(maxFalsePositives), "training");
-  ensure(Array.isArray(sent) && sent.every((path) => typeof path === "string"), "sources");
-  for (const source of sources) {
-    const { path, side } = fieldsOf(source, "sources");
+  ensure(Array.isArray(sources) && areTexts(sent), "sources");
+  ensure(isCount(spam) && isCount(normal) && isProbability(maxFalsePositives), "training");
+  for (const { path, side } of sources.map((source) => fieldsOf(source, "sources")))
     ensure(typeof path === "string" && ["spam", "normal", "labelled"].includes(side as string), "sources");
-  }
-  ensure(
-    Object.values(fieldsOf(options, "options"))
-      .flat()
-      .every((option) => typeof option === "string"),
-    "options",
-  );
+  ensure(areTexts(Object.values(fieldsOf(options, "options")).flat()), "options");
   return value as Training;
 }
 
@@ -147,15 +84,12 @@ function readColumns(value: unknown, space: number): Columns {
   const { spam, normal } = fieldsOf(fields.messages, "counts");
   const buckets = readBuckets(fields.buckets, space, "buckets");
   const tallyOf = unpack(fields.tallyOf, "counts", "u16", "u32");
-  const tallies = {
-    spam: unpack(fields.spamTallies, "counts", "u32"),
-    normal: unpack(fields.normalTallies, "counts", "u32"),
-  };
-  const boosts = fields.boosts === undefined ? undefined : unpack(fields.boosts, "scales", "f32");
+  const [inSpam, inNormal] = [fields.spamTallies, fields.normalTallies].map((one) => unpack(one, "counts", "u32"));
+  const boosts = optional(fields.boosts, (one) => unpack(one, "scales", "f32"));
   ensure(isCount(spam) && isCount(normal) && tallyOf.length === buckets.lows.length, "counts");
-  ensure(tallies.spam.length > 0 && tallies.spam.length === tallies.normal.length, "counts");
+  ensure(inSpam.length > 0 && inSpam.length === inNormal.length, "counts");
   ensure(!boosts || boosts.length === tallyOf.length, "scales");
-  return { buckets, tallyOf, tallies, messages: { spam, normal }, boosts };
+  return { buckets, tallyOf, tallies: { spam: inSpam, normal: inNormal }, messages: { spam, normal }, boosts };
 }
 
 function readShift(value: unknown, space: number): Shift {
@@ -164,8 +98,7 @@ function readShift(value: unknown, space: number): Shift {
   return { buckets, weights: readWeights(fields.weights, buckets, "corrections") };
 }
 
-function readKnown(value: unknown): Known | undefined {
-  if (value === undefined) return undefined;
+function readKnown(value: unknown): Known {
   const fields = fieldsOf(value, "senders");
   const known = { facts: unpack(fields.facts, "senders", "f64"), counts: unpack(fields.counts, "senders", "i32") };
   ensure(known.facts.length === known.counts.length, "senders");
@@ -176,14 +109,14 @@ function readRemembered(value: unknown): Remembered {
   const { limit = 1, count = 0, time = 0, heritage = { weighs: 1, since: 0 }, fields = [] } = fieldsOf(value, "memory");
   const { weighs, since } = fieldsOf(heritage, "memory");
   ensure([count, time, since].every(Number.isFinite) && isCount(limit) && limit > 0 && Number(weighs) > 0, "memory");
-  ensure(Array.isArray(fields) && fields.every((name) => typeof name === "string"), "memory");
+  ensure(areTexts(fields), "memory");
   return value as Remembered;
 }
 
 function readLayer(value: unknown, space: number): Layer {
   const fields = fieldsOf(value, "corrections");
   const [spam, normal] = [fields.spam, fields.normal].map((stored) => unpack(stored, "corrections", "f64"));
-  return { identities: { spam, normal }, ...readShift(value, space), known: readKnown(fields.known) };
+  return { identities: { spam, normal }, ...readShift(value, space), known: optional(fields.known, readKnown) };
 }
 
 const isFactor = (value: unknown): value is number => typeof value === "number" && value >= 0 && value < 1e3;
@@ -209,10 +142,8 @@ function readFitted(value: unknown): Fitted {
   const constants = { ...scoringFor(settings, columns.messages), ...fieldsOf(fields.constants, "constants") };
   ensure(Object.values(constants).every(Number.isFinite), "constants");
   ensure(typeof intercept === "number" && Number.isFinite(intercept), "intercept");
-  ensure(
-    Array.isArray(voteWeights) && voteWeights.length === voteCount(settings) && voteWeights.every(Number.isFinite),
-    "weights",
-  );
+  ensure(Array.isArray(voteWeights) && voteWeights.length === voteCount(settings), "weights");
+  ensure(voteWeights.every(Number.isFinite), "weights");
   ensure(isFactor(confidence), "confidence");
   const hasTrees = growsTrees(settings) && columns.messages.spam + columns.messages.normal > 0;
   ensure(hasTrees ? settings.weighting !== "ratio" : fields.forest === undefined, "trees");
@@ -226,10 +157,7 @@ function readFitted(value: unknown): Fitted {
       ? { codes: new Int8Array(width), step: 1 }
       : readWeights(fields.weights, columns.buckets, "weights"),
     forest: hasTrees ? readForest(fieldsOf(fields.forest, "trees"), settings.trees ?? 1, width) : undefined,
-    vectors:
-      fields.vectors === undefined
-        ? undefined
-        : readWeights(fields.vectors, columns.buckets, "word vectors", settings.dimensions),
+    vectors: optional(fields.vectors, (one) => readWeights(one, columns.buckets, "word vectors", settings.dimensions)),
     signPoints: readSignPoints(fields.signPoints, settings),
     voteWeights,
     intercept,
@@ -260,12 +188,12 @@ function readFields(stored: Fields): Model {
     settings,
     origin: readOrigin(fields.origin),
     decision: fields.decision as Decision,
-    training: fields.training === undefined ? undefined : readTraining(fields.training),
+    training: optional(fields.training, readTraining),
     parts,
-    layer: fields.corrections === undefined ? undefined : readLayer(fields.corrections, bucketCount(settings)),
+    layer: optional(fields.corrections, (one) => readLayer(one, bucketCount(settings))),
     baseWeight,
-    known: readKnown(fields.known),
-    remembered: fields.remembered === undefined ? undefined : readRemembered(fields.remembered),
+    known: optional(fields.known, readKnown),
+    remembered: optional(fields.remembered, readRemembered),
   };
 }
 
@@ -275,6 +203,7 @@ export function isModelText(text: string): boolean {
 }
 
 const RETRAIN = "restore it from a copy, or run spamml train again";
+const NAME_ONE = "name a model that spamml train wrote";
 
 /** `name` is for error messages. */
 export function parseModel(text: string, name: string): Model {
@@ -284,23 +213,19 @@ export function parseModel(text: string, name: string): Model {
   } catch {
     if (text.trim() === "") throw new InputError(`${name}: the model file is empty; ${RETRAIN}`);
     if (isModelText(text)) throw new InputError(`${name}: the model is cut off or damaged; ${RETRAIN}`);
-    throw new InputError(`${name}: it is not a spamml model, or even JSON; name a model that spamml train wrote`);
+    throw new InputError(`${name}: it is not a spamml model, or even JSON; ${NAME_ONE}`);
   }
   return readModel(fields, name);
 }
 
 /** A model from its parsed JSON. */
 export function readModel(fields: Fields | null, name: string): Model {
-  if (fields?.format !== FORMAT) {
-    throw new InputError(
-      `${name}: it is another program's JSON, not a spamml model; name a model that spamml train wrote`,
-    );
-  }
-  if (typeof fields.version === "number" && fields.version > REVISION) {
+  if (fields?.format !== FORMAT)
+    throw new InputError(`${name}: it is another program's JSON, not a spamml model; ${NAME_ONE}`);
+  if (typeof fields.version === "number" && fields.version > REVISION)
     throw new InputError(
       `${name}: the model has the newer format version ${fields.version}, and this spamml reads up to ${REVISION}; upgrade spamml`,
     );
-  }
   try {
     return readFields(fields);
   } catch (error) {

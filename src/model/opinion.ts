@@ -31,17 +31,12 @@ export class FitReader {
   /** The fit's `signPoints`, by bucket. */
   private readonly points: Map<number, number>;
 
-  constructor(
-    readonly fitted: Fitted,
-    featuresBeforeTable?: number,
-  ) {
+  constructor(readonly fitted: Fitted) {
     this.vectorizer = new Vectorizer(fitted.columns, fitted.settings);
     this.groupEnds = this.vectorizer.groups.map(({ first, size }) => rankOf(fitted.columns.buckets, first + size));
     const signs = this.vectorizer.groups[Place.signs];
     this.points = new Map(fitted.signPoints?.map(([answer, points]) => [signs.first + answer, points]));
-    this.sums = hasPlainRatios(fitted.settings)
-      ? new RatioSums(fitted, this.vectorizer, featuresBeforeTable)
-      : undefined;
+    this.sums = hasPlainRatios(fitted.settings) ? new RatioSums(fitted, this.vectorizer) : undefined;
   }
 
   /** The first view is the whole row. */

@@ -15,7 +15,7 @@ type Kind = keyof typeof KINDS;
 type ArrayOf<K extends Kind> = InstanceType<(typeof KINDS)[K]>;
 
 /** An array's little-endian bytes. JSON's own numbers would take several times the space, and far longer to read. */
-export interface Packed {
+interface Packed {
   type: Kind;
   checksum: number;
   base64: string;
@@ -41,16 +41,8 @@ function checksumOf(bytes: Uint8Array): number {
   let at = 0;
   // Eight words a turn, since this runs before the engine has warmed up.
   for (; at + 8 <= words.length; at += 8) {
-    const mixed =
-      words[at] ^
-      words[at + 1] ^
-      words[at + 2] ^
-      words[at + 3] ^
-      words[at + 4] ^
-      words[at + 5] ^
-      words[at + 6] ^
-      words[at + 7];
-    sum = (Math.imul(sum, 31) + mixed) | 0;
+    const half = words[at] ^ words[at + 1] ^ words[at + 2] ^ words[at + 3];
+    sum = (Math.imul(sum, 31) + (half ^ words[at + 4] ^ words[at + 5] ^ words[at + 6] ^ words[at + 7])) | 0;
   }
   for (at *= 4; at < bytes.length; at++) sum = (Math.imul(sum, 31) + bytes[at]) | 0;
   return sum;

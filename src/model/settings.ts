@@ -130,45 +130,47 @@ function usualRegularization({ weighting, normalize, standardize, algorithm, pen
   return penalty === "l1" ? (isShort ? 0.01 : 0.3) : l2 * forLoss;
 }
 
-/** What naive Bayes and trees have no use for. */
-const LEARNER_SETTINGS = ["optimizer", "penalty", "regularization", "iterations", "step"] as const;
+/** What these choices have no use for: the settings, and the way to make use of them. */
+function uselessWith(choices: Choices): [names: string[], way: string][] {
+  const { recipe, algorithm, optimizer, penalty } = choices;
+  const all: [isUseless: boolean, names: string[], way: string][] = [
+    [recipe !== "word2vec", Object.keys(VECTOR_DEFAULTS), "--recipe word2vec"],
+    [algorithm !== "forest", ["trees"], "--algorithm forest"],
+    [!growsTrees(choices), Object.keys(TREE_DEFAULTS), "--algorithm tree or forest"],
+    [algorithm !== "bayes", ["smoothing"], "--algorithm bayes"],
+    [
+      onlyCounts(choices),
+      ["optimizer", "penalty", "regularization", "iterations", "step"],
+      "--algorithm logistic, svm or linear",
+    ],
+    [optimizer !== "sgd", ["step"], "--optimizer sgd"],
+    [penalty === "none", ["regularization"], "--penalty l2 or l1"],
+    [recipe === "hashing", ["language"], "a --recipe that stems words"],
+  ];
+  return all.flatMap(([isUseless, names, way]) => (isUseless ? [[names, way]] : []));
+}
 
 function contradiction(choices: Choices, settings: Settings): string | undefined {
-  const given = (...names: (keyof Choices)[]): string | undefined => names.find((name) => choices[name] !== undefined);
-  const { algorithm } = settings;
-  const stray = Object.keys(choices).find((name) => !isStored(name, settings));
-  if (stray && Object.hasOwn(VECTOR_DEFAULTS, stray))
-    return `--${stray} is for --recipe word2vec; use that, or leave it out`;
-  if (stray)
-    return `--${stray} is for --algorithm ${stray === "trees" ? "" : "tree or "}forest; use that, or leave it out`;
-  if (settings.recipe === "word2vec") {
-    if (onlyCounts(settings))
-      return `--recipe word2vec needs a linear learner, not --algorithm ${algorithm}; use logistic, svm or linear`;
-    if (settings.weighting === "ratio") return "--recipe word2vec has no --weighting ratio; use binary, count or tfidf";
-    if (settings.standardize || settings.normalize)
-      return `--recipe word2vec scales its vectors itself; leave out --${settings.standardize ? "standardize" : "normalize"}`;
+  const { recipe, algorithm, weighting, standardize, normalize, regularization, language } = settings;
+  // These two may be given as what they are anyway.
+  const given = withoutGaps({
+    ...choices,
+    regularization: regularization ? choices.regularization : undefined,
+    language: language === "none" ? undefined : choices.language,
+  });
+  for (const [names, way] of uselessWith(settings)) {
+    const name = names.find((one) => one in given);
+    if (name) return `--${name} is for ${way}; use that, or leave it out`;
   }
-  if (growsTrees(settings)) {
-    const useless = given(...LEARNER_SETTINGS, "smoothing");
-    if (useless)
-      return `--${useless} makes no sense with --algorithm ${algorithm}, which has no weights; leave it out, or use --depth or --leaf`;
-    // A training message's ratios leave it out, so their exact values tell its class.
-    if (settings.weighting === "ratio")
-      return `--algorithm ${algorithm} would read the labels off --weighting ratio; use binary, count or tfidf`;
-  } else if (algorithm === "bayes") {
-    const useless = given(...LEARNER_SETTINGS);
-    if (useless)
-      return `--${useless} makes no sense with --algorithm bayes, which only counts; leave it out, or use --smoothing`;
-    if (settings.weighting === "ratio")
-      return "--algorithm bayes needs counts, not --weighting ratio; use binary, count or tfidf";
-    if (settings.standardize) return "--algorithm bayes needs counts, which --standardize would distort; leave it out";
-  } else if (given("smoothing")) return "--smoothing is for --algorithm bayes; use --regularization";
-  if (given("step") && settings.optimizer !== "sgd")
-    return "--step is for --optimizer sgd, as the others find their own steps; add that, or leave it out";
-  if (settings.penalty === "none" && settings.regularization > 0)
-    return "--regularization makes no sense with --penalty none; leave one out";
-  if (settings.tokens === "raw" && settings.language !== "none")
-    return "--language makes no sense with --recipe hashing, which does not stem; leave one out";
+  if (recipe === "word2vec" && onlyCounts(settings))
+    return `--recipe word2vec needs a linear learner, not --algorithm ${algorithm}; use logistic, svm or linear`;
+  if (recipe === "word2vec" && (standardize || normalize))
+    return `--recipe word2vec scales its vectors itself; leave out --${standardize ? "standardize" : "normalize"}`;
+  // A training message's ratios leave it out, so a tree could read its class off their exact values.
+  if (weighting === "ratio" && (recipe === "word2vec" || onlyCounts(settings)))
+    return `${onlyCounts(settings) ? `--algorithm ${algorithm}` : "--recipe word2vec"} needs counts, not --weighting ratio; use binary, count or tfidf`;
+  if (algorithm === "bayes" && standardize)
+    return "--algorithm bayes needs counts, which --standardize would distort; leave it out";
   if (settings.tokens === "all" && settings.features < MIN_GROUPED_FEATURES)
     return `--features must be at least ${MIN_GROUPED_FEATURES} with --recipe best`;
   return undefined;
@@ -239,16 +241,6 @@ export function flagsOf(settings: Settings): string {
 
 /** Leaves out what the recipe or learner among these choices has no use for. */
 export function relevantSettings(choices: Choices): Choices {
-  const { recipe, algorithm, optimizer, penalty } = choices;
-  const useless = [
-    ...FIXED_SETTINGS,
-    ...(onlyCounts(choices) ? LEARNER_SETTINGS : []),
-    algorithm !== "bayes" && "smoothing",
-    recipe === "hashing" && "language",
-    penalty === "none" && "regularization",
-    optimizer !== "sgd" && "step",
-  ];
-  return Object.fromEntries(
-    Object.entries(choices).filter(([name]) => !useless.includes(name) && isStored(name, choices)),
-  );
+  const useless = [...FIXED_SETTINGS, ...uselessWith(choices).flatMap(([names]) => names)];
+  return Object.fromEntries(Object.entries(choices).filter(([name]) => !useless.includes(name)));
 }

@@ -40,12 +40,8 @@ export class LinearObjective implements Objective {
     const loss = sumLoss(problem, this.products(point), point[this.size - 1], slopes);
     // Most rows are soon so far on the right side that they pull next to nothing, and a zero costs no time.
     for (let row = 0; row < slopes.length; row++) if (Math.abs(slopes[row]) < this.negligibleSlope) slopes[row] = 0;
-    const { design } = problem;
-    if (this.basis === "rows" && design.multiplyBoth) await design.multiplyBoth(slopes, this.products(gradient));
-    else {
-      await design.multiplyTransposed(slopes, this.scratch);
-      await design.multiply(this.scratch, this.products(gradient));
-    }
+    await problem.design.multiplyTransposed(slopes, this.scratch);
+    await problem.design.multiply(this.scratch, this.products(gradient));
     gradient.set(this.basis === "rows" ? slopes : this.scratch);
     addScaled(gradient, problem.l2, point);
     gradient[this.size - 1] = sum(slopes);

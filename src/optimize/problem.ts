@@ -12,8 +12,6 @@ export interface Design {
   multiply(weights: Float64Array, out: Float64Array): Promise<void>;
   /** `out` = Xᵀ `coefficients` */
   multiplyTransposed(coefficients: Float64Array, out: Float64Array): Promise<void>;
-  /** `out` = X Xᵀ `coefficients`, where that is quicker than the two products one after the other. */
-  multiplyBoth?(coefficients: Float64Array, out: Float64Array): Promise<void>;
   /** Valid until the next call. */
   row(row: number): SparseRow;
 }

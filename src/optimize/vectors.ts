@@ -25,6 +25,39 @@ export function scale(target: Float64Array, factor: number): void {
   for (let at = 0; at < target.length; at++) target[at] *= factor;
 }
 
+export function multiplyEach(a: Float64Array, b: Float64Array, out: Float64Array): void {
+  for (let at = 0; at < out.length; at++) out[at] = a[at] * b[at];
+}
+
+/** The product of `weights` with a stretch of sparse entries, each 1 unless there are `counts`. */
+export function gather(
+  columns: Uint32Array,
+  counts: Uint32Array | undefined,
+  from: number,
+  to: number,
+  weights: Float64Array,
+): number {
+  let sum = 0;
+  let at = from;
+  for (; !counts && at + 3 < to; at += 4)
+    sum += weights[columns[at]] + weights[columns[at + 1]] + (weights[columns[at + 2]] + weights[columns[at + 3]]);
+  for (; at < to; at++) sum += weights[columns[at]] * (counts ? counts[at] : 1);
+  return sum;
+}
+
+/** Adds `amount` times such a stretch to `sums`. */
+export function scatter(
+  columns: Uint32Array,
+  counts: Uint32Array | undefined,
+  from: number,
+  to: number,
+  amount: number,
+  sums: Float64Array,
+): void {
+  if (counts) for (let at = from; at < to; at++) sums[columns[at]] += amount * counts[at];
+  else for (let at = from; at < to; at++) sums[columns[at]] += amount;
+}
+
 export function sum(values: Float64Array): number {
   let total = 0;
   for (let at = 0; at < values.length; at++) total += values[at];

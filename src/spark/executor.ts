@@ -72,14 +72,14 @@ const STAGES: Record<string, () => Promise<void>> = {
     const tasks = new TrainTasks({ featureSets: [settings] });
     return readPartition(async (batch, report) => {
       const extracted = await tasks.extract(batch, job.options);
-      const [{ rows, rowIdentities }] = extracted.sets;
+      const [{ rows, rowIdentities, isSpam }] = extracted.blocks;
       for (let row = 0; row < rows.count; row++) {
         report.messages[extracted.origins[row]]++;
-        report.spam[extracted.origins[row]] += extracted.isSpam[row];
+        report.spam[extracted.origins[row]] += isSpam[row];
         await writeFrame(
           DATA,
           asBytes(rowIdentities.subarray(row, row + 1)),
-          asBytes(Uint32Array.of(extracted.isSpam[row])),
+          asBytes(Uint32Array.of(isSpam[row])),
           asBytes(encodeRow(rows, row)),
         );
       }

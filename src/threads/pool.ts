@@ -124,6 +124,10 @@ export class Pool<T extends Tasks<T>, Setup = undefined> {
     return result as Promise<ResultOf<T[Name]>>;
   }
 
+  runOnAll<Name extends keyof T & string>(method: Name, ...parameters: ParametersOf<T[Name]>): Promise<unknown> {
+    return Promise.all(Array.from({ length: this.lanes }, (_, lane) => this.runOn(lane, method, ...parameters)));
+  }
+
   /** Runs a task on the first lane that is free. One lane runs its tasks in the order given. */
   run<Name extends keyof T & string>(method: Name, ...parameters: ParametersOf<T[Name]>): Promise<ResultOf<T[Name]>> {
     if (this.lanes === 1) return this.runOn(0, method, ...parameters);

@@ -1,7 +1,6 @@
 import { TRAINING } from "../constants";
 import { InputError } from "../errors";
 import { type ByClass, chooseColumns } from "../features/columns";
-import { singleRow } from "../features/row-parts";
 import { extractionKey } from "../features/settings";
 import { voteCount } from "../features/vectorizer";
 import { MAX_PARTS } from "../model/format";
@@ -9,7 +8,7 @@ import type { Fitted, Model, Part } from "../model/model";
 import { type Choices, resolveSettings, type Settings } from "../model/settings";
 import { sigmoid } from "../optimize/problem";
 import { sum } from "../optimize/vectors";
-import { type Corpus, locator } from "./corpus";
+import { type Corpus, examplesOf } from "./corpus";
 import { toFitted } from "./fit";
 import { fitShift } from "./layer";
 
@@ -57,12 +56,8 @@ export function settingsOnBase(base: Pick<Model, "settings" | "parts">, name: st
 }
 
 /** With too few messages for a fit of their own, they correct the base. Later corrections leave that part be. */
-export function correctedBase(corpus: Corpus, messages: Int32Array, settings: Settings, base: Part[]): Model {
-  const locate = locator(corpus.blocks);
-  const examples = Array.from(messages, (message) => {
-    const [block, row] = locate(message);
-    return { rows: singleRow(corpus.blocks[block], row), isSpam: corpus.isSpam[message] === 1 };
-  });
+export function correctedBase(corpus: Corpus, settings: Settings, base: Part[]): Model {
+  const examples = examplesOf(corpus);
   const shift = fitShift(modelOf(settings, base), examples);
   if (examples.every(({ isSpam }) => isSpam)) shift.weights.step *= TRAINING.spamAlone;
   return modelOf(settings, [{ weight: 1, isBase: false, shift }, ...base]);

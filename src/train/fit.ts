@@ -4,6 +4,8 @@ import { listBuckets, positionOf } from "../features/bucket-set";
 import { type Columns, chooseColumns, columnCount } from "../features/columns";
 import { sharedWords } from "../features/rows";
 import { bucketCount, groupsOf, hasPlainRatios, isGuarded } from "../features/settings";
+import { Role } from "../features/tally-values";
+import { Vectorizer } from "../features/vectorizer";
 import { type Fitted, scoringFor } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { quantize, weightAt } from "../model/weights";
@@ -22,13 +24,12 @@ import {
 } from "../optimize/problem";
 import { descend } from "../optimize/sgd";
 import { sum, sumOfMagnitudes } from "../optimize/vectors";
-import { type Corpus, type Selection, select } from "./corpus";
+import { type Corpus, countByClass, mapRows } from "./corpus";
 import { fitForest } from "./forest";
 import { setMarksAside } from "./marks";
-import { ThreadedMatrix } from "./matrix";
+import { labelled, threadedDesign } from "./matrix";
 import { trustInLabels } from "./misfiled";
 import type { Progress, TrainPool } from "./read";
-import { columnStatistics } from "./statistics";
 
 /** Going further changes no error count of the default recipe; the others are flatter near their optimum. */
 const toleranceFor = ({ weighting, penalty }: Settings): number =>
@@ -37,10 +38,10 @@ const toleranceFor = ({ weighting, penalty }: Settings): number =>
 /** Of the duality gap, which is several times the distance from the optimum. */
 const DUAL_TOLERANCE = 5e-3;
 
-export interface Fit extends Solution, Pick<Fitted, "forest" | "vectors"> {
-  columns: Columns;
-  /** The messages that were fitted, each copy once. What follows is in their order. */
-  messages: Int32Array;
+type Learned = Linear & Pick<Fitted, "columns" | "forest" | "vectors">;
+
+export interface Fit extends Pick<Solution, "iterations" | "outcome"> {
+  fitted: Fitted;
   /** With the guards, the chance that each label is right. */
   trust?: Float64Array;
   /** With the guards or a forest, about what each would score had it been left out, where the solver can tell. */
@@ -54,61 +55,58 @@ export interface FitOptions {
   inPlace?: boolean;
   /** Look for no misfiled messages. */
   trustsLabels?: boolean;
-  /** By message: 1 for a label that is not to be doubted, such as a correction's. */
+  /** By a message's number: 1 for a label that is not to be doubted, such as a correction's. */
   isSure?: Uint8Array;
   /** An earlier fit with the same settings, to start from. */
   start?: Fitted;
   /** The training messages that these are an inner fold of. Word vectors need no labels, and are learned from all. */
-  foldOf?: Int32Array;
+  foldOf?: Corpus;
   progress?: Progress;
+}
+
+/** One over each column's standard deviation: that of the sample, as Spark has it. */
+function boostsFor(corpus: Corpus, columns: Columns, settings: Settings): Float32Array {
+  const [sums, squares] = [0, 0].map(() => new Float64Array(columnCount(columns)));
+  const vectorizer = new Vectorizer(columns, { ...settings, normalize: false });
+  const { length } = mapRows(corpus, (rows, row, at) =>
+    vectorizer.read(rows, row, corpus.isSpam[at] ? Role.spam : Role.normal).forEach((entry, value) => {
+      sums[vectorizer.columns[entry]] += value;
+      squares[vectorizer.columns[entry]] += value * value;
+    }),
+  );
+  const variances = squares.map((square, at) => (square - sums[at] ** 2 / length) / Math.max(1, length - 1));
+  return Float32Array.from(variances, (variance) => (variance > 1e-12 ? 1 / Math.sqrt(variance) : 1));
 }
 
 export async function findColumns(
   corpus: Corpus,
-  selection: Selection,
   settings: Settings,
   pool: TrainPool,
 ): Promise<{ columns: Columns; markedFields: string[] }> {
   const counts = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
-  // No two of these touch the same counts.
-  const parts = groupsOf(settings).flatMap(({ first, size }, group) =>
-    (group % 2 ? [true, false] : [false, true]).map((isSpam) => ({ isSpam, group, first, size })),
-  );
-  await Promise.all(
-    Array.from({ length: Math.min(pool.lanes, parts.length) }, (_, lane) =>
-      pool.runOn(
-        lane,
-        "count",
-        selection.blocks,
-        parts.filter((_, at) => at % pool.lanes === lane),
-        counts,
-      ),
-    ),
-  );
+  const messages = countByClass(corpus.isSpam);
+  await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [counts.normal, counts.spam]);
   // A tree would ask about a mark and nothing else.
-  const markedFields =
-    isGuarded(settings) || (growsTrees(settings) && settings.tokens === "all")
-      ? setMarksAside({ byBucket: counts, messages: selection.counts }, settings, selection.blocks, corpus.fields)
-      : [];
+  const fearsMarks = isGuarded(settings) || (growsTrees(settings) && settings.tokens === "all");
+  const markedFields = fearsMarks ? setMarksAside({ byBucket: counts, messages }, settings, corpus) : [];
   // Among so many runs of characters, one always divides a branch well by chance, and a lone tree has no others to outvote it.
   const runs = settings.algorithm === "tree" && groupsOf(settings).find(({ name }) => name === "characters");
   if (runs) for (const ofClass of [counts.spam, counts.normal]) ofClass.fill(0, runs.first, runs.first + runs.size);
-  const columns = chooseColumns(counts, selection.counts, settings);
-  if (!settings.standardize) return { columns, markedFields };
-  const { variances } = columnStatistics(corpus, selection.messages, columns, { ...settings, normalize: false }, true);
-  const boosts = Float32Array.from(variances, (variance) => (variance > 1e-12 ? 1 / Math.sqrt(variance) : 1));
-  return { columns: { ...columns, boosts }, markedFields };
+  const columns = chooseColumns(counts, messages, settings);
+  if (settings.standardize) columns.boosts = boostsFor(corpus, columns, settings);
+  return { columns, markedFields };
 }
 
 function solve(
   design: Design,
-  signs: Int8Array,
-  rowWeights: Float64Array | undefined,
+  { isSpam }: Corpus,
   settings: Settings,
   progress?: Progress,
+  rowWeights?: Float64Array,
   start?: Linear,
 ): Promise<Solution> {
   const { algorithm, optimizer, penalty, regularization, iterations, step, seed } = settings;
+  const signs = new Int8Array(isSpam).map((one) => 2 * one - 1);
   if (algorithm === "bayes") return fitBayes(design, signs, settings.smoothing);
   const problem: Problem = {
     design,
@@ -148,66 +146,71 @@ function withoutOwnPull(design: Design, sparseColumns: number, { byRow }: Soluti
   });
 }
 
-function checked<T extends Solution>(solution: T, settings: Settings): T {
-  if (solution.outcome === "diverged" || !(sumOfMagnitudes(solution.weights) + Math.abs(solution.intercept) < 1e25)) {
+type Solved = Learned & Solution & Partial<Pick<Fit, "trust" | "outsideScores" | "markedFields">>;
+
+async function fitLinear(
+  corpus: Corpus,
+  columns: Columns,
+  settings: Settings,
+  pool: TrainPool,
+  options: FitOptions,
+): Promise<Solved> {
+  const { length } = corpus.isSpam;
+  // So few messages may have so little in common that the votes come out backwards.
+  const retries = length < TRAINING.smallSet && settings.weighting === "ratio" ? [0, 0.5, TRAINING.partlyLeftOut] : [];
+  const inPlace = options.inPlace === true && retries.length === 0;
+  for (let { leftOut } = columns; ; leftOut = retries.pop()) {
+    const design = await threadedDesign(corpus, { ...columns, leftOut }, settings, pool, inPlace);
+    const chances =
+      isGuarded(settings) && !options.trustsLabels ? trustInLabels(design.votes, corpus.isSpam) : undefined;
+    const trust = chances?.map((chance, at) => options.isSure?.[corpus.numbers[at]] || chance);
+    const solved = await solve(
+      design,
+      corpus,
+      settings,
+      options.progress,
+      trust,
+      options.start && carriedOver(options.start, columns),
+    );
+    const votes = solved.weights.subarray(columnCount(columns));
+    // With two messages, nothing but leaving one out can turn a vote round.
+    const isBackwards = sum(votes) <= 0 || (length === 2 && votes.some((weight) => weight < 0));
+    if (!isBackwards || retries.length === 0)
+      return {
+        ...solved,
+        columns,
+        trust,
+        outsideScores: trust && withoutOwnPull(design, columnCount(columns), solved),
+      };
+  }
+}
+
+async function learn(corpus: Corpus, settings: Settings, pool: TrainPool, options: FitOptions): Promise<Solved> {
+  if (settings.recipe === "word2vec") {
+    const { fitWordVectors } = await import("./word-vectors");
+    return fitWordVectors(corpus, settings, pool, options, (design) =>
+      solve(design, corpus, settings, options.progress),
+    );
+  }
+  const { columns, markedFields } = await findColumns(corpus, settings, pool);
+  return {
+    ...(await (growsTrees(settings) ? fitForest : fitLinear)(corpus, columns, settings, pool, options)),
+    columns,
+    markedFields,
+  };
+}
+
+/** Fits the weights to a corpus whose messages are `distinct`. Nothing of its blocks' other messages has any part in it. */
+export async function fit(corpus: Corpus, settings: Settings, pool: TrainPool, options: FitOptions = {}): Promise<Fit> {
+  const solved = await learn(corpus, settings, pool, options);
+  if (solved.outcome === "diverged" || !(sumOfMagnitudes(solved.weights) + Math.abs(solved.intercept) < 1e25)) {
     const wayOut = settings.optimizer === "sgd" ? "lower --step, or use --optimizer lbfgs" : "change --regularization";
     throw new InputError(`training diverged, so no model was written; ${wayOut}`);
   }
-  return solution;
+  return { markedFields: [], ...solved, fitted: toFitted(solved, settings) };
 }
 
-/** Fits the weights to some messages of a corpus. Nothing of the other messages has any part in it. */
-export async function fit(
-  corpus: Corpus,
-  messages: Int32Array,
-  settings: Settings,
-  pool: TrainPool,
-  options: FitOptions = {},
-): Promise<Fit> {
-  const selection = select(corpus, messages);
-  const signs = Int8Array.from(selection.messages, (message) => 2 * corpus.isSpam[message] - 1);
-  if (settings.recipe === "word2vec") {
-    const { fitWordVectors } = await import("./word-vectors");
-    const solved = await fitWordVectors(corpus, selection.messages, settings, pool, options, (design) =>
-      solve(design, signs, undefined, settings, options.progress),
-    );
-    return { ...checked(solved, settings), markedFields: [], messages: selection.messages };
-  }
-  const { columns, markedFields } = await findColumns(corpus, selection, settings, pool);
-  if (growsTrees(settings)) {
-    const grown = await fitForest(corpus, selection.messages, columns, settings, pool, options.progress);
-    return { ...grown, columns, markedFields, messages: selection.messages };
-  }
-  // So few messages may have so little in common that the votes come out backwards.
-  const mayRetry = signs.length < TRAINING.smallSet && settings.weighting === "ratio";
-  const solveWith = async (known: Columns): Promise<Solution & Pick<Fit, "trust" | "outsideScores">> => {
-    const design = await ThreadedMatrix.build(pool, selection, known, settings, options.inPlace === true && !mayRetry);
-    const trust = isGuarded(settings) && !options.trustsLabels ? trustInLabels(design.votes, signs) : undefined;
-    for (const [at, message] of selection.messages.entries()) if (trust && options.isSure?.[message]) trust[at] = 1;
-    const solved = await solve(
-      design,
-      signs,
-      trust,
-      settings,
-      options.progress,
-      options.start && carriedOver(options.start, known),
-    );
-    return { ...solved, trust, outsideScores: trust && withoutOwnPull(design, columnCount(known), solved) };
-  };
-  let solution = await solveWith(columns);
-  for (const leftOut of mayRetry ? [TRAINING.partlyLeftOut, 0.5, 0] : []) {
-    const votes = solution.weights.subarray(columnCount(columns));
-    // With two messages, nothing but leaving one out can turn a vote round.
-    const isBackwards = sum(votes) <= 0 || (signs.length === 2 && votes.some((weight) => weight < 0));
-    if (isBackwards) solution = await solveWith({ ...columns, leftOut });
-  }
-  return { ...checked(solution, settings), columns, markedFields, messages: selection.messages };
-}
-
-export function toFitted(
-  { columns, weights, intercept, forest, vectors }: Linear & Pick<Fit, "columns" | "forest" | "vectors">,
-  settings: Settings,
-): Fitted {
+export function toFitted({ columns, weights, intercept, forest, vectors }: Learned, settings: Settings): Fitted {
   const sparse = weights.subarray(0, columnCount(columns));
   const isShort = settings.weighting === "ratio" && !settings.standardize && settings.penalty === "l2";
   return {

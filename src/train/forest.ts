@@ -7,11 +7,11 @@ import { type Forest, forestOf, nodeValue } from "../model/forest";
 import { type Settings, TREE_DEFAULTS } from "../model/settings";
 import type { Solution, SparseRow } from "../optimize/problem";
 import { randomNumbers } from "../optimize/random";
-import { type Grown, growTree } from "../optimize/trees/grow";
+import { growTree } from "../optimize/trees/grow";
 import { lotteryOf } from "../optimize/trees/lottery";
 import { joinTrees, type Nodes } from "../optimize/trees/nodes";
 import { tableOf, type Vectors } from "../optimize/trees/table";
-import { type Corpus, locator } from "./corpus";
+import type { Corpus } from "./corpus";
 import type { Progress, TrainPool } from "./read";
 
 /** With fewer trees, too few leave each message out to say how a new one would score. */
@@ -32,9 +32,8 @@ const CHANCES: Record<GroupName, number> = {
 
 export const scoresOutOfBag = ({ trees = 1 }: Settings): boolean => trees >= ENOUGH_FOR_OUT_OF_BAG;
 
-function vectorsOf(corpus: Corpus, messages: Int32Array, columns: Columns, settings: Settings): Vectors {
+function vectorsOf(corpus: Corpus, columns: Columns, settings: Settings): Vectors {
   const vectorizer = new Vectorizer(columns, settings);
-  const locate = locator(corpus.blocks);
   const width = columnCount(columns);
   const current: SparseRow = { length: 0, columns: new Int32Array(width), values: new Float64Array(width) };
   const keep = (entry: number, value: number): void => {
@@ -42,17 +41,16 @@ function vectorsOf(corpus: Corpus, messages: Int32Array, columns: Columns, setti
     current.columns[current.length] = vectorizer.columns[entry];
     current.values[current.length++] = value;
   };
-  const isSpam = new Uint8Array(new SharedArrayBuffer(messages.length));
-  isSpam.set(messages.map((message) => corpus.isSpam[message]));
+  const isSpam = new Uint8Array(new SharedArrayBuffer(corpus.isSpam.length));
+  isSpam.set(corpus.isSpam);
   return {
     isSpam,
     columns: width,
     entries: corpus.blocks.reduce((sum, { buckets }) => sum + buckets.length, 0),
     hasValues: settings.weighting !== "binary" || settings.normalize || settings.standardize,
     row(row) {
-      const [block, place] = locate(messages[row]);
       current.length = 0;
-      vectorizer.read(corpus.blocks[block], place, Role.unseen).forEach(keep);
+      vectorizer.read(corpus.blocks[corpus.blockOf[row]], corpus.rowOf[row], Role.unseen).forEach(keep);
       return current;
     },
   };
@@ -64,43 +62,20 @@ function chancesIn({ buckets }: Columns, settings: Settings): (column: number) =
   return (column) => CHANCES[groups[ends.findIndex((end) => column < end)].name];
 }
 
-/** Each message's mean value in the trees that were grown without it. */
-class OutOfBag {
-  private readonly sums: Float64Array;
-  private readonly counts: Uint32Array;
-
-  constructor(rows: number) {
-    this.sums = new Float64Array(rows);
-    this.counts = new Uint32Array(rows);
-  }
-
-  add({ nodes, outsideLeaves }: Grown): void {
-    outsideLeaves.forEach((leaf, row) => {
-      if (leaf < 0) return;
-      this.sums[row] += Math.round(nodeValue(nodes, leaf, false) / GRAIN) * GRAIN;
-      this.counts[row]++;
-    });
-  }
-
-  get scores(): Float64Array {
-    return this.sums.map((sum, row) => sum / (this.counts[row] || 1));
-  }
-}
-
 /** Grows a tree or a forest. It has no weights, and its scores are not yet log-odds. */
 export async function fitForest(
   corpus: Corpus,
-  messages: Int32Array,
   columns: Columns,
   settings: Settings,
   pool: TrainPool,
-  progress?: Progress,
+  { progress }: { progress?: Progress },
 ): Promise<Solution & { forest: Forest; outsideScores?: Float64Array }> {
-  const table = tableOf(vectorsOf(corpus, messages, columns, settings));
+  const table = tableOf(vectorsOf(corpus, columns, settings));
   const { impurity, depth, leaf, trees: count } = { ...TREE_DEFAULTS, ...settings };
   const growth = { impurity, depth, leaf };
   const trees: Nodes[] = [];
-  const outOfBag = new OutOfBag(messages.length);
+  // Of each message's values in the trees that were grown without it.
+  const [sums, counts] = [0, 0].map(() => new Float64Array(corpus.isSpam.length));
   if (settings.algorithm === "tree") trees.push(growTree(table, growth).nodes);
   else {
     const random = randomNumbers(settings.seed);
@@ -111,7 +86,11 @@ export async function fitForest(
         const at = begun++;
         const grown = await pool.runOn(lane, "grow", table, growth, lottery, random() * 2 ** 32);
         trees[at] = grown.nodes;
-        outOfBag.add(grown);
+        grown.outsideLeaves.forEach((leaf, row) => {
+          if (leaf < 0) return;
+          sums[row] += Math.round(nodeValue(grown.nodes, leaf, false) / GRAIN) * GRAIN;
+          counts[row]++;
+        });
         progress?.("Growing", ++done, count);
       }
     };
@@ -121,7 +100,7 @@ export async function fitForest(
     forest: forestOf(joinTrees(trees), trees.length, 1),
     weights: new Float64Array(columnCount(columns)),
     intercept: trees.reduce((sum, tree) => sum + nodeValue(tree, 0, trees.length === 1), 0) / trees.length,
-    outsideScores: scoresOutOfBag(settings) ? outOfBag.scores : undefined,
+    outsideScores: scoresOutOfBag(settings) ? sums.map((sum, row) => sum / (counts[row] || 1)) : undefined,
     iterations: 1,
     outcome: "converged",
   };

@@ -1,65 +1,50 @@
+// Scores of training messages by fits that have not seen them, for calibration and for picking a threshold.
 import { Classifier } from "../model/classifier";
 import type { Fitted, Model } from "../model/model";
 import type { Settings } from "../model/settings";
 import type { Verdict } from "../model/verdict";
 import { sigmoid } from "../optimize/problem";
-import { type Corpus, locator } from "./corpus";
-import { type FitOptions, fit, toFitted } from "./fit";
+import { type Corpus, mapRows, placesIn, subset } from "./corpus";
+import { type FitOptions, fit } from "./fit";
 import { makeFolds, mostFolds } from "./folds";
 import type { TrainPool } from "./read";
 
-// Scores of training messages by fits that have not seen them, for calibration and for picking a threshold.
-
 const INNER_FOLDS = 5;
 
-/** The verdict on a message of the corpus, by its number. */
-export function judgeBy(model: Model, corpus: Corpus): (message: number) => Verdict {
+export function verdictsOn(corpus: Corpus, model: Model): Verdict[] {
   const classifier = new Classifier(model);
-  const locate = locator(corpus.blocks);
-  return (message) => {
-    const [block, row] = locate(message);
-    return classifier.judge(corpus.blocks[block], row);
-  };
+  return mapRows(corpus, (rows, row) => classifier.judge(rows, row));
 }
 
-/** A fit, and the messages that it has not seen. */
-interface Fold {
-  fitted: Fitted;
-  test: Int32Array;
-}
+export const scoresOf = (corpus: Corpus, model: Model): Float64Array =>
+  Float64Array.from(verdictsOn(corpus, model), ({ score }) => score);
 
-/** With too few messages for folds, there is one, which is tested on its own messages. */
+/**
+ * Gives a function that scores each message with the model that `finish` makes of its fold's fit. With too few messages
+ * for folds, there is one, which is tested on its own messages.
+ */
 export async function fitFolds(
   corpus: Corpus,
-  messages: Int32Array,
   settings: Settings,
   pool: TrainPool,
-  options: FitOptions,
-): Promise<Fold[]> {
-  const count = Math.min(INNER_FOLDS, mostFolds(corpus, messages));
-  const splits = count < 2 ? [{ train: messages, test: messages }] : makeFolds(corpus, messages, count, settings.seed);
-  const folds: Fold[] = [];
-  const ofVectors = { foldOf: messages, start: options.start?.vectors && options.start };
-  for (const { train, test } of splits) {
-    options.progress?.("Folds", folds.length, splits.length);
-    folds.push({ fitted: toFitted(await fit(corpus, train, settings, pool, ofVectors), settings), test });
+  { start, progress }: FitOptions,
+): Promise<(finish: (fitted: Fitted) => Model) => Float64Array> {
+  const count = Math.min(INNER_FOLDS, mostFolds(corpus));
+  const splits =
+    count < 2 ? [{ train: placesIn(corpus), test: placesIn(corpus) }] : makeFolds(corpus, count, settings.seed);
+  const fits: Fitted[] = [];
+  for (const { train } of splits) {
+    progress?.("Folds", fits.length, splits.length);
+    fits.push(
+      (await fit(subset(corpus, train), settings, pool, { foldOf: corpus, start: start?.vectors && start })).fitted,
+    );
   }
-  return folds;
-}
-
-/** The score of each of `messages`, by the model that `finish` makes of its fold. */
-export function foldScores(
-  corpus: Corpus,
-  messages: Int32Array,
-  folds: Fold[],
-  finish: (fitted: Fitted) => Model,
-): Float64Array {
-  const scores = new Float64Array(corpus.isSpam.length);
-  for (const { fitted, test } of folds) {
-    const judge = judgeBy(finish(fitted), corpus);
-    for (const message of test) scores[message] = judge(message).score;
-  }
-  return Float64Array.from(messages, (message) => scores[message]);
+  return (finish) => {
+    const scores = new Float64Array(corpus.isSpam.length);
+    for (const [fold, { test }] of splits.entries())
+      for (const [at, score] of scoresOf(subset(corpus, test), finish(fits[fold])).entries()) scores[test[at]] = score;
+    return scores;
+  };
 }
 
 export function thresholdFor(rate: number, normalScores: Float64Array, warnings: string[]): number {

@@ -1,6 +1,5 @@
 import { TRAINING } from "../constants";
 import { bucketSet, lookUp } from "../features/bucket-set";
-import type { Rows } from "../features/rows";
 import { bucketCount, isGuarded } from "../features/settings";
 import { inverseFrequencies } from "../features/tally-values";
 import { Classifier } from "../model/classifier";
@@ -8,16 +7,11 @@ import { type Fitted, leadingFit, type Model, type Shift } from "../model/model"
 import { finiteCuts } from "../model/verdict";
 import { quantize } from "../model/weights";
 import { dot } from "../optimize/vectors";
+import type { Example } from "./corpus";
 
 const PASSES = 3;
 /** A smaller weight is dropped: all of them together move a score by less than this. */
 const LEAST_WEIGHT = 0.002;
-
-/** A single row, and what its message is. */
-export interface Example {
-  rows: Rows;
-  isSpam: boolean | undefined;
-}
 
 /** The buckets of signs come last, and a model of an earlier format version has no room for them. */
 function columnsOf({ columns, settings }: Fitted, buckets: Uint32Array): Int32Array {

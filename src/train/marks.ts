@@ -3,7 +3,7 @@ import type { ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import { type FeatureSettings, groupsOf, Place } from "../features/settings";
 import { emptyMessage, type Header } from "../message/message";
-import type { Block } from "./block";
+import { type Corpus, mapRows } from "./corpus";
 
 // An earlier filter, or the server that a class came through, leaves marks in the headers. They tell the classes
 // apart in training, and say nothing of the mail that is left to judge.
@@ -38,43 +38,34 @@ function bucketFinder(settings: FeatureSettings): (...names: string[]) => Uint32
   };
 }
 
-/** A row has a field's features after the bucket of its name. `visit` hears each header bucket with its field's. */
-function forEachInField(blocks: Block[], isName: Uint8Array, visit: (bucket: number, name: number) => void): void {
-  for (const { rows, positions } of blocks) {
-    const { starts, buckets, groups } = rows;
-    for (let row = 0; row < rows.count; row++) {
-      if (positions[row] < 0) continue;
-      const group = row * groups + Place.headers;
-      for (let at = starts[group], name = -1; at < starts[group + 1]; at++) {
-        if (isName[buckets[at]]) name = buckets[at];
-        visit(buckets[at], name);
-      }
+/** A row has a field's features after the bucket of its name. For the buckets asked about, how often each is in each field. */
+function countPlaces(
+  corpus: Corpus,
+  isName: Uint8Array,
+  isAsked: (bucket: number, name: number) => unknown,
+): Map<number, Map<number, number>> {
+  const places = new Map<number, Map<number, number>>();
+  mapRows(corpus, ({ starts, buckets, groups }, row) => {
+    for (
+      let at = starts[row * groups + Place.headers], name = -1;
+      at < starts[row * groups + Place.headers + 1];
+      at++
+    ) {
+      if (isName[buckets[at]]) name = buckets[at];
+      if (!isAsked(buckets[at], name)) continue;
+      const own = places.get(buckets[at]) ?? new Map<number, number>();
+      places.set(buckets[at], own.set(name, (own.get(name) ?? 0) + 1));
     }
-  }
-}
-
-/** How often each of the chosen buckets stands in each field. */
-function placesOf(blocks: Block[], isName: Uint8Array, marks: number[]): Map<number, Map<number, number>> {
-  const places = new Map(marks.map((mark) => [mark, new Map<number, number>()]));
-  const isMark = new Uint8Array(isName.length);
-  for (const mark of marks) isMark[mark] = 1;
-  forEachInField(blocks, isName, (bucket, name) => {
-    const own = isMark[bucket] ? places.get(bucket) : undefined;
-    own?.set(name, (own.get(name) ?? 0) + 1);
   });
   return places;
 }
 
 /**
  * Erases the marks from the counts, so that they become no columns, and gives the names of the fields that had them.
- * `fields` are the names of all the messages' header fields; without them, only the marks themselves are erased.
+ * Without the names of all the corpus's fields, only the marks themselves are erased.
  */
-export function setMarksAside(
-  counts: Counts,
-  settings: FeatureSettings,
-  blocks: Block[] = [],
-  fields?: string[],
-): string[] {
+export function setMarksAside(counts: Counts, settings: FeatureSettings, corpus?: Corpus): string[] {
+  const fields = corpus?.fields;
   // With no headers, the group holds the columns that the user named as evidence, however telling.
   if (fields?.length === 0) return [];
   if (Math.min(counts.messages.spam, counts.messages.normal) < TRAINING.enoughForMarks) return [];
@@ -84,7 +75,7 @@ export function setMarksAside(
   const erase = (bucket: number): void => {
     spam[bucket] = normal[bucket] = 0;
   };
-  if (marks.length === 0 || !fields) {
+  if (marks.length === 0 || !corpus || !fields) {
     marks.forEach(erase);
     return [];
   }
@@ -92,20 +83,17 @@ export function setMarksAside(
   const names = new Map(fields.map((name) => [bucketsOf(name)[0], name]));
   const isName = new Uint8Array(first + size);
   for (const bucket of names.keys()) if (spam[bucket] + normal[bucket] > 0) isName[bucket] = 1;
+  const isMark = new Uint8Array(first + size);
+  for (const mark of marks) isMark[mark] = 1;
   const marked = new Set<number>();
-  for (const [mark, places] of placesOf(blocks, isName, marks)) {
+  for (const [mark, places] of countPlaces(corpus, isName, (bucket) => isMark[bucket])) {
     for (const [name, count] of places)
       if (count > 0.9 * (spam[mark] + normal[mark]) && names.has(name)) marked.add(name);
   }
   // A filter's field goes whole: its scores and rule names vary too much to be marks one by one.
   const foreign = new Set([...marked].filter((name) => !ORDINARY_FIELD.test(names.get(name) ?? "")));
-  const inForeign = new Map<number, number>();
-  if (foreign.size > 0) {
-    forEachInField(blocks, isName, (bucket, name) => {
-      if (foreign.has(name)) inForeign.set(bucket, (inForeign.get(bucket) ?? 0) + 1);
-    });
-  }
-  for (const [bucket, count] of inForeign) if (count === spam[bucket] + normal[bucket]) erase(bucket);
+  for (const [bucket, places] of foreign.size > 0 ? countPlaces(corpus, isName, (_, name) => foreign.has(name)) : [])
+    if ([...places.values()].reduce((sum, count) => sum + count) === spam[bucket] + normal[bucket]) erase(bucket);
   for (const name of foreign)
     for (const [bucket, next] of names) if (isName[bucket]) erase(bucketsOf(names.get(name) ?? "", next)[3] ?? name);
   marks.forEach(erase);

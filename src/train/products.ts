@@ -1,80 +1,108 @@
-import type { ByClass } from "../features/columns";
+// The passes over all the training rows, which every thread takes a share of. None can change a sum's order, so any
+// number of threads gives the same bits.
+import type { Columns } from "../features/columns";
 import type { Rows } from "../features/rows";
-import type { Block, SharedMatrix } from "./block";
+import type { FeatureSettings, Group } from "../features/settings";
+import type { Role } from "../features/tally-values";
+import { Vectorizer } from "../features/vectorizer";
+import { gather, scatter } from "../optimize/vectors";
+import type { Corpus } from "./corpus";
 
-// Training spends most of its time in these two loops. Unrolled, they pay a quarter of the engine's checks for each turn.
+/** `next` is shared, and hands out the work. */
+export type Labelled = Pick<Corpus, "blocks" | "blockOf" | "rowOf" | "isSpam"> & { next: Uint32Array };
 
-function gather(columns: Uint32Array, from: number, to: number, weights: Float64Array): number {
-  let sum = 0;
-  let at = from;
-  for (; at + 7 < to; at += 8) {
-    sum +=
-      weights[columns[at]] +
-      weights[columns[at + 1]] +
-      (weights[columns[at + 2]] + weights[columns[at + 3]]) +
-      (weights[columns[at + 4]] + weights[columns[at + 5]] + (weights[columns[at + 6]] + weights[columns[at + 7]]));
-  }
-  for (; at < to; at++) sum += weights[columns[at]];
-  return sum;
+/**
+ * An entry is its count, times a value that depends only on its column and its row's class, times a scale that depends
+ * only on its row and group. So only the columns are stored, at four bytes an entry. All of this is in shared memory.
+ */
+export interface Matrix extends Labelled {
+  /** By row: where each group's entries start, and then where the last one's end. */
+  bounds: Uint32Array;
+  scales: Float64Array;
+  votes: Float64Array;
+  byRow: Float64Array;
+  /** By class and column: the weights times the values going in, or the sums coming out. */
+  byColumn: Float64Array[];
 }
 
-function scatter(columns: Uint32Array, from: number, to: number, amount: number, sums: Float64Array): void {
-  let at = from;
-  for (; at + 3 < to; at += 4) {
-    sums[columns[at]] += amount;
-    sums[columns[at + 1]] += amount;
-    sums[columns[at + 2]] += amount;
-    sums[columns[at + 3]] += amount;
-  }
-  for (; at < to; at++) sums[columns[at]] += amount;
+const ROWS_A_TURN = 64;
+
+function forRows({ next, rowOf }: Labelled, work: (at: number) => void): void {
+  for (let from = Atomics.add(next, 0, ROWS_A_TURN); from < rowOf.length; from = Atomics.add(next, 0, ROWS_A_TURN))
+    for (let at = from; at < from + ROWS_A_TURN && at < rowOf.length; at++) work(at);
 }
 
-function gatherRow({ buckets, counts }: Rows, from: number, to: number, weights: Float64Array): number {
-  if (!counts) return gather(buckets, from, to, weights);
-  let sum = 0;
-  for (let at = from; at < to; at++) sum += weights[buckets[at]] * counts[at];
-  return sum;
-}
-
-function scatterRow({ buckets, counts }: Rows, from: number, to: number, amount: number, sums: Float64Array): void {
-  if (!counts) scatter(buckets, from, to, amount, sums);
-  else for (let at = from; at < to; at++) sums[buckets[at]] += amount * counts[at];
-}
-
-/** Writes each row's product with the weights to `byRow`. */
-export function multiplyBlock(
-  { rows, isSpam, positions }: Block,
-  { scales, byRow, scaledWeights }: SharedMatrix,
+/** Goes through the rows of each class, for each group. No two of those touch the same sums. */
+function forParts(
+  { next, isSpam }: Labelled,
+  groups: number,
+  work: (group: number, kind: number) => (at: number) => void,
 ): void {
-  const { starts, groups } = rows;
-  const { spam, normal } = scaledWeights;
-  for (let row = 0; row < rows.count; row++) {
-    const position = positions[row];
-    if (position < 0) continue;
-    const weights = isSpam[row] ? spam : normal;
+  for (let part = Atomics.add(next, 0, 1); part < 2 * groups; part = Atomics.add(next, 0, 1)) {
+    const visit = work(part >> 1, part & 1);
+    for (let at = 0; at < isSpam.length; at++) if (isSpam[at] === (part & 1)) visit(at);
+  }
+}
+
+/** Writes, by class, how many rows have each bucket. */
+export function countBuckets(corpus: Labelled, groups: Group[], byClass: Uint32Array[]): void {
+  forParts(corpus, groups.length, (group, kind) => {
+    // They are zero already. But a fresh page that is read before it is written faults twice, and stalls the other threads.
+    const counts = byClass[kind].fill(0, groups[group].first, groups[group].first + groups[group].size);
+    return (at) => {
+      const { starts, buckets } = corpus.blocks[corpus.blockOf[at]];
+      const segment = corpus.rowOf[at] * groups.length + group;
+      for (let entry = starts[segment], end = starts[segment + 1]; entry < end; entry++) counts[buckets[entry]]++;
+    };
+  });
+}
+
+/** Fills the matrix from `sources`. Each row's columns go where its buckets were, so the blocks may be the same. */
+export function fillMatrix(matrix: Matrix, sources: Rows[], known: Columns, settings: FeatureSettings): void {
+  const vectorizer = new Vectorizer(known, settings);
+  forRows(matrix, (at) => {
+    const source = sources[matrix.blockOf[at]];
+    const { groups, buckets, counts } = matrix.blocks[matrix.blockOf[at]];
+    const { ends, columns, values, origins, scales, votes } = vectorizer.read(
+      source,
+      matrix.rowOf[at],
+      matrix.isSpam[at] as Role,
+    );
+    let length = source.starts[matrix.rowOf[at] * groups];
+    matrix.bounds[at * (groups + 1)] = length;
+    for (let group = 0, entry = 0; group < groups; group++) {
+      for (const end = ends[group]; entry < end; entry++) {
+        // Written whether kept or not, since a branch would be mispredicted.
+        buckets[length] = columns[entry];
+        if (counts && source.counts) counts[length] = source.counts[origins[entry]];
+        length += +(values[entry] !== 0);
+      }
+      matrix.bounds[at * (groups + 1) + group + 1] = length;
+    }
+    matrix.scales.set(scales, at * groups);
+    matrix.votes.set(votes, at * votes.length);
+  });
+}
+
+export function multiply(matrix: Matrix): void {
+  const { blocks, blockOf, isSpam, bounds, scales, byColumn, byRow } = matrix;
+  forRows(matrix, (at) => {
+    const { groups, buckets, counts } = blocks[blockOf[at]];
     let product = 0;
-    for (let group = 0, at = row * groups; group < groups; group++, at++) {
-      product += scales[position * groups + group] * gatherRow(rows, starts[at], starts[at + 1], weights);
-    }
-    byRow[position] = product;
-  }
+    for (let group = 0, bound = at * (groups + 1); group < groups; group++, bound++)
+      product +=
+        scales[at * groups + group] * gather(buckets, counts, bounds[bound], bounds[bound + 1], byColumn[isSpam[at]]);
+    byRow[at] = product;
+  });
 }
 
-/** Adds each row, times its coefficient in `byRow`, to its class's sums. */
-export function scatterBlock(
-  { rows, isSpam, positions }: Block,
-  { scales, byRow }: SharedMatrix,
-  { spam, normal }: ByClass<Float64Array>,
-  grain: number,
-): void {
-  const { starts, groups } = rows;
-  for (let row = 0; row < rows.count; row++) {
-    const position = positions[row];
-    if (position < 0 || byRow[position] === 0) continue;
-    const sums = isSpam[row] ? spam : normal;
-    for (let group = 0, at = row * groups; group < groups; group++, at++) {
-      const amount = Math.round((byRow[position] * scales[position * groups + group]) / grain) * grain;
-      if (amount !== 0) scatterRow(rows, starts[at], starts[at + 1], amount, sums);
-    }
-  }
+export function multiplyTransposed(matrix: Matrix): void {
+  const { blocks, blockOf, bounds, scales, byColumn, byRow } = matrix;
+  const { groups } = blocks[0];
+  forParts(matrix, groups, (group, kind) => (at) => {
+    const { buckets, counts } = blocks[blockOf[at]];
+    const amount = byRow[at] * scales[at * groups + group];
+    const bound = at * (groups + 1) + group;
+    if (amount !== 0) scatter(buckets, counts, bounds[bound], bounds[bound + 1], amount, byColumn[kind]);
+  });
 }

@@ -6,7 +6,7 @@ import { displayName } from "../sources/input";
 import type { ReaderSettings, Supply } from "../sources/reader";
 import { processBatches } from "../threads/batches";
 import { Pool } from "../threads/pool";
-import { type Corpus, countByClass } from "./corpus";
+import { type Corpus, countByClass, joinBlocks, subset } from "./corpus";
 import { MemoryWatch } from "./room";
 import { type Extracted, type ExtractSetup, type Identified, type Note, TrainTasks } from "./tasks";
 
@@ -52,16 +52,6 @@ export async function withTrainPool<T>(
   }
 }
 
-function joined<T extends Uint8Array | Float64Array>(Kind: new (length: number) => T, pieces: T[]): T {
-  const whole = new Kind(pieces.reduce((length, piece) => length + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
-}
-
 function checkClasses({ isSpam, rowIdentities }: Corpus, sources: Source[]): void {
   const names = sources
     .slice(0, 3)
@@ -80,26 +70,17 @@ function checkClasses({ isSpam, rowIdentities }: Corpus, sources: Source[]): voi
   }
 }
 
-function assemble(batches: Extracted[]): Corpus[] {
-  const isSpam = joined(
-    Uint8Array,
-    batches.map((batch) => batch.isSpam),
-  );
-  const textIdentities = joined(
-    Float64Array,
-    batches.map((batch) => batch.textIdentities),
-  );
-  const fields = [...new Set(batches.flatMap((batch) => batch.fields))].sort();
-  return batches[0].sets.map((_, set) => ({
-    blocks: batches.map(({ sets }) => sets[set].rows),
-    isSpam,
-    textIdentities,
-    fields,
-    rowIdentities: joined(
-      Float64Array,
-      batches.map(({ sets }) => sets[set].rowIdentities),
+/** Each once, in an order that comes of its content. A copy of a labelled message is left out: it may be a tested one. */
+function besides(labelled: Corpus, more: Corpus): Corpus {
+  const byText = new Map(Array.from(more.textIdentities, (identity, at) => [identity, at]));
+  for (const identity of labelled.textIdentities) byText.delete(identity);
+  return subset(
+    more,
+    Int32Array.from(
+      [...byText].sort(([a], [b]) => a - b),
+      ([, at]) => at,
     ),
-  }));
+  );
 }
 
 /** Reads labelled sources into features. For `copies`, see `copiesFor`. */
@@ -110,45 +91,34 @@ export async function readCorpora(
   copies: number,
 ): Promise<Reading> {
   const memory = new MemoryWatch(copies, run.maxMemory);
-  const batches: Extracted[] = [];
-  const facts = new Map<number, number>();
-  const census = await processBatches(
-    sources,
-    run,
-    pool,
-    (batch) => pool.run("extract", batch, run.options),
-    (batch, { census, bytesDone, totalBytes }) => {
-      batches.push(batch);
-      countFacts(batch.facts, facts);
-      for (let at = 0; at < batch.origins.length; at++) census.count(batch.origins[at], batch.isSpam[at] === 1);
-      for (const { rows } of batch.sets) memory.add(rows);
-      memory.check(bytesDone, totalBytes);
-      run.progress?.("Reading", bytesDone, totalBytes);
-    },
-  );
-  const corpora = assemble(batches);
-  if (!run.allowsOneClass) checkClasses(corpora[0], census.sources);
-  if (run.unlabelled) {
-    const more: Extracted[] = [];
-    await processBatches(
-      run.unlabelled,
+  const read = async (from: Source[] | Supply, areLabelled: boolean): Promise<Reading> => {
+    const batches: Extracted[] = [];
+    const census = await processBatches(
+      from,
       run,
       pool,
       (batch) => pool.run("extract", batch, run.options),
-      (batch, { census: counts }) => {
-        more.push(batch);
-        for (const origin of batch.origins) counts.count(origin, undefined);
-        for (const { rows } of batch.sets) memory.add(rows);
-        memory.check(1, 1);
+      (batch, position) => {
+        batches.push(batch);
+        for (const [at, origin] of batch.origins.entries())
+          position.census.count(origin, areLabelled ? batch.blocks[0].isSpam[at] === 1 : undefined);
+        memory.add(batch.blocks, areLabelled ? position.totalBytes / position.bytesDone : 1);
+        run.progress?.("Reading", position.bytesDone, position.totalBytes);
       },
     );
-    for (const [set, unlabelled] of assemble(more).entries()) corpora[set].unlabelled = unlabelled;
-  }
-  return {
-    corpora,
-    notes: batches.flatMap(({ notes }) => notes),
-    identified: batches.flatMap(({ identified }) => identified),
-    known: knownOf(facts),
-    census,
+    const fields = [...new Set(batches.flatMap((batch) => batch.fields))].sort();
+    return {
+      corpora: batches[0].blocks.map((_, set) => ({ ...joinBlocks(batches.map(({ blocks }) => blocks[set])), fields })),
+      notes: batches.flatMap(({ notes }) => notes),
+      identified: batches.flatMap(({ identified }) => identified),
+      known: knownOf(batches.reduce((counts, { facts }) => countFacts(facts, counts), new Map<number, number>())),
+      census,
+    };
   };
+  const reading = await read(sources, true);
+  const { corpora, census } = reading;
+  if (!run.allowsOneClass) checkClasses(corpora[0], census.sources);
+  for (const [set, more] of run.unlabelled ? (await read(run.unlabelled, false)).corpora.entries() : [])
+    corpora[set].unlabelled = besides(corpora[set], more);
+  return reading;
 }

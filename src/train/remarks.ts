@@ -3,7 +3,6 @@ import { leadingFit, type Model } from "../model/model";
 import { printable } from "../printable";
 import { counted } from "../wording";
 import type { Corpus } from "./corpus";
-import type { Fit } from "./fit";
 
 // What training noticed about the messages, a line each, with the way out.
 
@@ -21,14 +20,12 @@ export interface Doubt {
   doubt: number;
 }
 
-export function doubtsOf({ messages, trust }: Fit, corpus: Corpus): Doubt[] {
-  const doubts: Doubt[] = [];
-  trust?.forEach((chance, at) => {
-    if (chance < 0.5)
-      doubts.push({ message: messages[at], isSpam: corpus.isSpam[messages[at]] === 1, doubt: 1 - chance });
-  });
-  return doubts.sort((a, b) => b.doubt - a.doubt);
-}
+export const doubtsOf = ({ numbers, isSpam }: Corpus, trust: Iterable<number> = []): Doubt[] =>
+  [...trust]
+    .flatMap((chance, at) =>
+      chance < 0.5 ? { message: numbers[at], isSpam: isSpam[at] === 1, doubt: 1 - chance } : [],
+    )
+    .sort((a, b) => b.doubt - a.doubt);
 
 function onDoubts(doubts: Doubt[]): string {
   const asSpam = doubts.filter(({ isSpam }) => isSpam).length;

@@ -32,17 +32,13 @@ export class MemoryWatch {
     private readonly limit: number = 0.85 * availableMemory(),
   ) {}
 
-  add({ count, starts, buckets, counts, order }: Rows): void {
-    this.held +=
-      this.copies * (starts.byteLength + buckets.byteLength) +
-      2 * (counts?.byteLength ?? 0) +
-      2 * (order?.buckets.byteLength ?? 0) +
-      count * BYTES_A_MESSAGE;
-  }
-
-  check(bytesDone: number, totalBytes: number): void {
-    const growth = this.held >= SAMPLE_BYTES ? Math.max(1, totalBytes / bytesDone) : 1;
-    const needed = FIXED_BYTES + this.held * growth;
+  /** `growth` is how many times as much there will be in the end. */
+  add(blocks: { rows: Rows }[], growth: number): void {
+    for (const { count, starts, buckets, counts, order } of blocks.map(({ rows }) => rows)) {
+      this.held += this.copies * (starts.byteLength + buckets.byteLength) + count * BYTES_A_MESSAGE;
+      this.held += 2 * ((counts?.byteLength ?? 0) + (order?.buckets.byteLength ?? 0));
+    }
+    const needed = FIXED_BYTES + this.held * (this.held >= SAMPLE_BYTES ? Math.max(1, growth) : 1);
     if (needed <= this.limit) return;
     throw new InputError(
       `these messages need about ${inWords(needed)} of memory, and ${inWords(this.limit)} may be used; train on fewer, raise --max-memory, or use a cluster with spamml train --engine spark`,

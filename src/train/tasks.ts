@@ -1,18 +1,17 @@
-import type { ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import { messageIdentity, textIdentity } from "../features/identity";
-import { hashRow, type Rows } from "../features/rows";
+import { hashRow } from "../features/rows";
 import type { FeatureSettings } from "../features/settings";
 import { excerptOf, type Message } from "../message/message";
 import type { SkipGramBlock } from "../optimize/skip-gram";
-import { type Grown, growRandomTree } from "../optimize/trees/grow";
+import { growRandomTree } from "../optimize/trees/grow";
 import { Author } from "../senders/author";
 import { type Traits, traitsOf, wantedFacts } from "../senders/traits";
 import type { ReadOptions } from "../sources/entry";
 import { forEachMessage, type Remarks } from "../sources/messages";
 import type { Found } from "../sources/reader";
-import { type Block, type CountPart, countBuckets } from "./block";
-import { Shard, type ShardStep } from "./shard";
+import type { Block } from "./corpus";
+import { countBuckets, fillMatrix, type Matrix, multiply, multiplyTransposed } from "./products";
 
 /** Enough to show a message to the user again. */
 export interface Note {
@@ -38,14 +37,12 @@ export interface ExtractSetup extends Keeps {
 
 export interface Extracted extends Remarks {
   /** One for each feature set. */
-  sets: { rows: Rows; rowIdentities: Float64Array }[];
-  origins: Int32Array;
-  isSpam: Uint8Array;
-  textIdentities: Float64Array;
+  blocks: Block[];
+  origins: number[];
   notes: Note[];
   identified: Identified[];
   /** What the normal mail shows of its senders. */
-  facts: Float64Array;
+  facts: number[];
   /** The names of the header fields that occur. */
   fields: string[];
 }
@@ -57,7 +54,7 @@ const MAX_FIELD_NAMES = 5000;
 export class TrainTasks {
   readonly #setup: ExtractSetup;
   readonly #extractors: Extractor[] = [];
-  #shard: Shard | undefined;
+  #matrix: Matrix | undefined;
 
   constructor(setup: ExtractSetup) {
     this.#setup = setup;
@@ -66,7 +63,7 @@ export class TrainTasks {
 
   async extract(batch: Found[], options: ReadOptions): Promise<Extracted> {
     const origins: number[] = [];
-    const isSpam: number[] = [];
+    const labels: number[] = [];
     const texts: number[] = [];
     const notes: Note[] = [];
     const fields = new Set<string>();
@@ -75,7 +72,7 @@ export class TrainTasks {
     const visit = (message: Message, found: Found): void => {
       for (const extractor of this.#extractors) extractor.add(message);
       origins.push(found.origin);
-      isSpam.push(Number(found.isSpam));
+      labels.push(Number(found.isSpam));
       for (const { name } of message.headers) if (fields.size < MAX_FIELD_NAMES) fields.add(name);
       texts.push(textIdentity(message));
       if (!found.isSpam) facts.push(...wantedFacts(Author.of(message)));
@@ -83,40 +80,32 @@ export class TrainTasks {
       if (this.#setup.keepsNotes) notes.push({ source: found.source, excerpt: excerptOf(message) });
     };
     const remarks = await forEachMessage(batch, options, visit, true);
-    const sets = this.#extractors.map((extractor) => {
+    const [isSpam, textIdentities] = [Uint8Array.from(labels), Float64Array.from(texts)];
+    const blocks = this.#extractors.map((extractor) => {
       const rows = extractor.rows.take();
-      return { rows, rowIdentities: Float64Array.from(texts, (text, row) => hashRow(rows, row, text)) };
+      return {
+        rows,
+        isSpam,
+        textIdentities,
+        rowIdentities: textIdentities.map((text, row) => hashRow(rows, row, text)),
+      };
     });
-    return {
-      ...remarks,
-      sets,
-      origins: Int32Array.from(origins),
-      isSpam: Uint8Array.from(isSpam),
-      textIdentities: Float64Array.from(texts),
-      notes,
-      identified,
-      facts: Float64Array.from(facts),
-      fields: [...fields],
-    };
+    return { ...remarks, blocks, origins, notes, identified, facts, fields: [...fields] };
   }
 
-  count(blocks: Block[], parts: CountPart[], counts: ByClass<Uint32Array>): void {
-    for (const part of parts) countBuckets(blocks, part, part.isSpam ? counts.spam : counts.normal);
+  readonly count = countBuckets;
+  readonly grow = growRandomTree;
+
+  /** The matrix is sent once, and kept for the products. */
+  adopt(...parameters: Parameters<typeof fillMatrix>): void {
+    [this.#matrix] = parameters;
+    fillMatrix(...parameters);
   }
 
-  adoptShard(...parameters: ConstructorParameters<typeof Shard>): void {
-    this.#shard = new Shard(...parameters);
-  }
-
-  grow(...parameters: Parameters<typeof growRandomTree>): Grown {
-    return growRandomTree(...parameters);
-  }
+  readonly multiply = (): void => this.#matrix && multiply(this.#matrix);
+  readonly multiplyTransposed = (): void => this.#matrix && multiplyTransposed(this.#matrix);
 
   async learnWords(block: SkipGramBlock): Promise<void> {
     (await import("../optimize/skip-gram")).learnBlock(block);
-  }
-
-  step(names: ShardStep[], grain = 0): void {
-    for (const name of names) this.#shard?.[name](grain);
   }
 }

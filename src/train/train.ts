@@ -8,11 +8,11 @@ import { calibrate } from "../optimize/calibration";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
 import { correctedBase, modelOf, onBase, ownPart, type Standing, standingOf } from "./base";
-import { allMessages, type Corpus, select } from "./corpus";
+import { byClass, type Corpus, countByClass, distinct, placesIn, subset } from "./corpus";
 import { type Caution, calibrated, fitCaution, USUAL_CAUTION, withCaution } from "./cut";
-import { type Fit, type FitOptions, fit, toFitted } from "./fit";
+import { type FitOptions, fit } from "./fit";
 import { scoresOutOfBag } from "./forest";
-import { fitFolds, foldScores, judgeBy, thresholdFor } from "./held-out";
+import { fitFolds, scoresOf, thresholdFor } from "./held-out";
 import { type Reading, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
 import { type Doubt, doubtsOf, remarksOn } from "./remarks";
 import { copiesFor } from "./room";
@@ -31,14 +31,14 @@ export interface Plan extends Partial<Decision> {
   isBaseOptional?: boolean;
 }
 
-export interface Trained extends Pick<Fit, "iterations" | "outcome"> {
+export interface Trained {
   model: Model;
   warnings: string[];
   /** The messages that look misfiled, the most doubtful first. */
   doubts: Doubt[];
   /** What the owner of the messages should know of them. */
   remarks: string[];
-  /** By message, about what it would score had it been left out; 0 where that is not known. */
+  /** By a message's number, about what it would score had it been left out; 0 where that is not known. */
   scores: Float64Array;
   markedFields: string[];
 }
@@ -58,97 +58,60 @@ function fitsOnce({ settings, maxFalsePositives }: Plan): boolean {
 export const stoppedEarly = (iterations: number): string =>
   `Training stopped at ${iterations} iterations, before it had converged. Raise --iterations to go on.`;
 
-/** `scores` are of the fitted messages. Those that look misfiled have no say. */
-async function cautionFor(
-  corpus: Corpus,
-  { messages, trust }: Fit,
-  scores: Float64Array | undefined,
-  raw: Model,
-): Promise<Caution> {
-  if (!scores || !trust) return USUAL_CAUTION;
+/** Messages that look misfiled have no say. */
+function cautionFor(corpus: Corpus, scores: Float64Array, trust: Float64Array, raw: Model): Promise<Caution> {
   const isTrusted = (_: number, at: number): boolean => trust[at] > TRAINING.leastTrust;
-  const isSpam = Uint8Array.from(messages.filter(isTrusted), (message) => corpus.isSpam[message]);
   // Only a small set's curve may be so flat that not even the training spam is flagged, and only its rows outlive the fit.
-  const spam = messages.length < TRAINING.smallSet ? messages.filter((message) => corpus.isSpam[message]) : [];
-  const judge = judgeBy(raw, corpus);
-  const typical = Float64Array.from(spam, (message) => judge(message).score).sort()[spam.length >> 1];
-  return fitCaution(scores.filter(isTrusted), isSpam, typical);
+  const spam = placesIn(corpus).filter((at) => trust.length < TRAINING.smallSet && corpus.isSpam[at]);
+  const typical = scoresOf(subset(corpus, spam), raw).sort()[spam.length >> 1];
+  return fitCaution(scores.filter(isTrusted), corpus.isSpam.filter(isTrusted), typical);
 }
 
-/** Trains a whole model on some messages of a corpus: its weights, its probabilities and its threshold. */
+/** Trains a whole model: its weights, its probabilities and its threshold. */
 export async function trainModel(
-  corpus: Corpus,
-  chosen: Int32Array,
+  given: Corpus,
   plan: Plan,
   pool: TrainPool,
   options: FitOptions = {},
 ): Promise<Trained> {
   const { settings, maxFalsePositives } = plan;
   const decision = decide({ threshold: 0.5 }, plan);
-  // Copies count once here too, and the order is the content's own.
-  const { messages, counts } = select(corpus, chosen);
-  const base = plan.isBaseOptional && Math.min(counts.spam, counts.normal) >= TRAINING.smallSet ? undefined : plan.base;
-  const scores = new Float64Array(corpus.isSpam.length);
-  if (base && Math.min(counts.spam, counts.normal) < TRAINING.enoughOnBase) {
+  const corpus = distinct(given);
+  const fewest = Math.min(...Object.values(countByClass(corpus.isSpam)));
+  const base = plan.isBaseOptional && fewest >= TRAINING.smallSet ? undefined : plan.base;
+  const scores = new Float64Array(corpus.blocks.reduce((sum, { count }) => sum + count, 0));
+  const warnings: string[] = [];
+  if (base && fewest < TRAINING.enoughOnBase) {
     if (maxFalsePositives !== undefined)
       throw new InputError(
         "there are too few messages of one kind to pick a threshold by; leave out --max-false-positives",
       );
-    const model = { ...correctedBase(corpus, messages, settings, base), decision };
-    return {
-      model,
-      iterations: 0,
-      outcome: "converged",
-      warnings: [],
-      doubts: [],
-      remarks: [],
-      scores,
-      markedFields: [],
-    };
+    const model = { ...correctedBase(corpus, settings, base), decision };
+    return { model, warnings, doubts: [], remarks: [], scores, markedFields: [] };
   }
-  const isSpam = Uint8Array.from(messages, (message) => corpus.isSpam[message]);
-  const ofClass = (values: Float64Array, kind: number): Float64Array => values.filter((_, at) => isSpam[at] === kind);
-  const standingBy = (judge: ReturnType<typeof judgeBy>): Standing => {
-    const ofBase = Float64Array.from(messages, (message) => judge(message).score);
-    return standingOf({ spam: ofClass(ofBase, 1), normal: ofClass(ofBase, 0) });
-  };
-  const standing = base && (plan.standing ?? standingBy(judgeBy(modelOf(settings, base), corpus)));
-  const folds = fitsOnce(plan) ? [] : await fitFolds(corpus, messages, settings, pool, options);
-  const whole = await fit(corpus, messages, settings, pool, {
-    ...options,
-    inPlace: options.inPlace && folds.length === 0,
-  });
-  const raw = fitsOnce({ settings })
-    ? whole.outsideScores
-    : foldScores(corpus, messages, folds, (fitted) => modelOf(settings, [ownPart(fitted)]));
-  const curve = raw && needsCalibration(settings) ? await calibrate(raw, isSpam) : { slope: 1, offset: 0 };
+  const alone = (fitted: Fitted): Model => modelOf(settings, [ownPart(fitted)]);
+  const standing = base && (plan.standing ?? standingOf(byClass(corpus, scoresOf(corpus, modelOf(settings, base)))));
+  const inFolds = fitsOnce(plan) ? undefined : await fitFolds(corpus, settings, pool, options);
+  const whole = await fit(corpus, settings, pool, { ...options, inPlace: options.inPlace && !inFolds });
+  const raw = fitsOnce({ settings }) ? whole.outsideScores : inFolds?.(alone);
+  const curve = raw && needsCalibration(settings) ? await calibrate(raw, corpus.isSpam) : { slope: 1, offset: 0 };
   const scaled = raw?.map((score) => curve.slope * score + curve.offset);
-  const last = toFitted(whole, settings);
-  const caution = await cautionFor(corpus, whole, scaled, modelOf(settings, [ownPart(calibrated(last, curve))]));
+  const caution =
+    scaled && whole.trust
+      ? await cautionFor(corpus, scaled, whole.trust, alone(calibrated(whole.fitted, curve)))
+      : USUAL_CAUTION;
   const finish = (fitted: Fitted): Model => {
     const own = isGuarded(settings) ? withCaution(calibrated(fitted, curve), caution) : calibrated(fitted, curve);
-    return { ...modelOf(settings, [ownPart(own)]), ...(base && standing && onBase(own, base, standing)), decision };
+    return { ...alone(own), ...(base && standing && onBase(own, base, standing)), decision };
   };
-  const model = finish(last);
-  const warnings: string[] = [];
-  if (maxFalsePositives !== undefined) {
-    const ofNormal = ofClass(foldScores(corpus, messages, folds, finish), 0);
-    model.decision = { threshold: thresholdFor(maxFalsePositives, ofNormal, warnings) };
-  }
-  const { iterations, outcome, markedFields } = whole;
-  if (outcome === "stopped") warnings.push(stoppedEarly(iterations));
-  for (const [at, score] of scaled?.entries() ?? []) scores[messages[at]] = score - caution.cut;
-  const doubts = doubtsOf(whole, corpus);
-  return {
-    model,
-    iterations,
-    outcome,
-    warnings,
-    doubts,
-    scores,
-    markedFields,
-    remarks: remarksOn(model, markedFields, doubts),
-  };
+  const model = finish(whole.fitted);
+  if (inFolds && maxFalsePositives !== undefined)
+    model.decision = { threshold: thresholdFor(maxFalsePositives, byClass(corpus, inFolds(finish)).normal, warnings) };
+  if (whole.outcome === "stopped") warnings.push(stoppedEarly(whole.iterations));
+  for (const [at, score] of scaled?.entries() ?? []) scores[corpus.numbers[at]] = score - caution.cut;
+  const { markedFields } = whole;
+  const doubts = doubtsOf(corpus, whole.trust);
+  return { model, warnings, doubts, scores, markedFields, remarks: remarksOn(model, markedFields, doubts) };
 }
 
 /** Reads the sources and trains on all their messages. With `keepsTraits` the corpus's features outlive that. */
@@ -162,8 +125,7 @@ export function trainOnSources(
     const inPlace = !keeps.keepsTraits;
     const copies = copiesFor([plan.settings], inPlace && fitsOnce(plan));
     const reading = await readCorpora(sources, pool, { ...run, allowsOneClass: plan.base !== undefined }, copies);
-    const [corpus] = reading.corpora;
-    const trained = await trainModel(corpus, allMessages(corpus), plan, pool, { inPlace, progress: run.progress });
+    const trained = await trainModel(reading.corpora[0], plan, pool, { inPlace, progress: run.progress });
     return { ...reading, ...trained, model: { ...trained.model, known: reading.known } };
   };
   // While this thread grew a tree, the others would wait to be given their next.

@@ -4,8 +4,8 @@ import { InputError } from "../errors";
 import { bucketSet, lookUp } from "../features/bucket-set";
 import { type Columns, columnCount, columnsOf } from "../features/columns";
 import { fingerprint } from "../features/hash";
-import { type Rows, wordsInOrder } from "../features/rows";
-import { bucketCount } from "../features/settings";
+import { type Rows, sharedWords, wordsInOrder } from "../features/rows";
+import { bucketCount, groupsOf } from "../features/settings";
 import { Role } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
 import type { Fitted } from "../model/model";
@@ -16,8 +16,9 @@ import type { Design, Solution } from "../optimize/problem";
 import { randomNumbers, shuffle } from "../optimize/random";
 import { learnWordVectors } from "../optimize/skip-gram";
 import { addScaled, dot } from "../optimize/vectors";
-import { type Corpus, countByClass, locator } from "./corpus";
+import { type Corpus, countByClass, mapRows } from "./corpus";
 import type { FitOptions } from "./fit";
+import { labelled } from "./matrix";
 import type { TrainPool } from "./read";
 
 /** A vector for each column. */
@@ -29,24 +30,8 @@ interface Embedding {
 /** All the vectors together have at most this many numbers, which keeps a model within what a string can hold. */
 const MOST_NUMBERS = 2 ** 27;
 /** `tune` tries many learners on the same folds, and they can share these. */
-const learned = new WeakMap<Corpus, Map<string, Embedding>>();
+const learned = new WeakMap<Rows[], Map<string, Embedding>>();
 const MOST_KEPT = 12;
-
-function rowsOf({ blocks }: Pick<Corpus, "blocks">, messages: Iterable<number>): [Rows, number][] {
-  const locate = locator(blocks);
-  return Array.from(messages, locate).map(([block, row]) => [blocks[block], row]);
-}
-
-/** Each once, in an order that comes of its content. A copy of a labelled message is left out: it may be a tested one. */
-function unlabelledRows({ unlabelled, textIdentities }: Corpus): [Rows, number][] {
-  if (!unlabelled) return [];
-  const byText = new Map(Array.from(unlabelled.textIdentities, (identity, message) => [identity, message]));
-  for (const identity of textIdentities) byText.delete(identity);
-  return rowsOf(
-    unlabelled,
-    [...byText].sort(([a], [b]) => a - b).map(([, message]) => message),
-  );
-}
 
 /** The buckets of the words that are common enough, ascending, and how often each occurs. */
 function vocabularyOf(texts: Uint32Array[], settings: Settings): { buckets: Uint32Array; counts: Uint32Array } {
@@ -68,13 +53,11 @@ function vocabularyOf(texts: Uint32Array[], settings: Settings): { buckets: Uint
 
 async function embed(
   corpus: Corpus,
-  messages: Int32Array,
   settings: Settings,
   pool: TrainPool,
   { progress }: FitOptions,
 ): Promise<Embedding> {
-  const labelled = rowsOf(corpus, messages);
-  const texts = [...labelled, ...unlabelledRows(corpus)].map(([rows, row]) => wordsInOrder(rows, row));
+  const texts = [corpus, corpus.unlabelled].flatMap((part) => (part ? mapRows(part, wordsInOrder) : []));
   const { buckets, counts } = vocabularyOf(texts, settings);
   const set = bucketSet(buckets, bucketCount(settings));
   const numbered = texts.map((text) => {
@@ -91,20 +74,15 @@ async function embed(
     (block) => pool.run("learnWords", block),
     (done, total) => progress?.("Word vectors", done, total),
   );
-  const having = { spam: new Uint32Array(bucketCount(settings)), normal: new Uint32Array(bucketCount(settings)) };
-  for (const [at, [rows, row]] of labelled.entries()) {
-    const ofClass = corpus.isSpam[messages[at]] ? having.spam : having.normal;
-    for (const bucket of rows.buckets.subarray(rows.starts[row], rows.starts[row + 1])) ofClass[bucket]++;
-  }
+  const having = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
+  await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [having.normal, having.spam]);
   return {
-    columns: columnsOf(buckets, having, countByClass(corpus.isSpam, messages), settings),
+    columns: columnsOf(buckets, having, countByClass(corpus.isSpam), settings),
     vectors: quantize(Float64Array.from(vectors), 1),
   };
 }
 
-async function embeddingFor(
-  ...[corpus, messages, settings, pool, options]: Parameters<typeof embed>
-): Promise<Embedding> {
+async function embeddingFor(...[corpus, settings, pool, options]: Parameters<typeof embed>): Promise<Embedding> {
   if (!corpus.blocks[0].order) {
     // Remembered messages have lost the order of their words, so the vectors stay as they are.
     const { columns, vectors } = options.start ?? {};
@@ -112,10 +90,10 @@ async function embeddingFor(
     throw new InputError("--recipe word2vec needs the messages themselves; run spamml train on them");
   }
   const { dimensions, window, occurrences, passes, features, seed } = settings;
-  const key = [dimensions, window, occurrences, passes, features, seed, fingerprint(messages.join())].join();
-  const kept = learned.get(corpus) ?? new Map<string, Embedding>();
-  const embedding = kept.get(key) ?? (await embed(corpus, messages, settings, pool, options));
-  learned.set(corpus, new Map([...kept.set(key, embedding)].slice(-MOST_KEPT)));
+  const key = [dimensions, window, occurrences, passes, features, seed, fingerprint(corpus.numbers.join())].join();
+  const kept = learned.get(corpus.blocks) ?? new Map<string, Embedding>();
+  const embedding = kept.get(key) ?? (await embed(corpus, settings, pool, options));
+  learned.set(corpus.blocks, new Map([...kept.set(key, embedding)].slice(-MOST_KEPT)));
   return embedding;
 }
 
@@ -135,18 +113,17 @@ function standardize(points: Float64Array[], dimensions: number): { centre: Floa
 /** `solve` fits the learner to the messages' mean vectors. */
 export async function fitWordVectors(
   corpus: Corpus,
-  messages: Int32Array,
   settings: Settings,
   pool: TrainPool,
   options: FitOptions,
   solve: (design: Design) => Promise<Solution>,
 ): Promise<Solution & Pick<Fitted, "columns" | "vectors">> {
-  const { columns, vectors } = await embeddingFor(corpus, options.foldOf ?? messages, settings, pool, options);
+  const { columns, vectors } = await embeddingFor(options.foldOf ?? corpus, settings, pool, options);
   const { dimensions = VECTOR_DEFAULTS.dimensions } = settings;
   const numbers = dequantize(vectors);
   const vectorOf = (column: number): Float64Array => numbers.subarray(column * dimensions, (column + 1) * dimensions);
   const vectorizer = new Vectorizer(columns, settings);
-  const means = rowsOf(corpus, messages).map(([rows, row]) => {
+  const means = mapRows(corpus, (rows, row) => {
     const mean = new Float64Array(dimensions);
     vectorizer.read(rows, row, Role.unseen).forEach((entry, share) => {
       addScaled(mean, share, vectorOf(vectorizer.columns[entry]));

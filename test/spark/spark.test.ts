@@ -6,9 +6,9 @@ import { describe, expect, test } from "vitest";
 import { resolveSettings } from "../../src/model/settings";
 import { writeModelFile } from "../../src/model/store";
 import { modelOf, ownPart } from "../../src/train/base";
-import { allMessages } from "../../src/train/corpus";
+import { distinct } from "../../src/train/corpus";
 import { USUAL_CAUTION, withCaution } from "../../src/train/cut";
-import { fit, toFitted } from "../../src/train/fit";
+import { fit } from "../../src/train/fit";
 import { readCorpora, withTrainPool } from "../../src/train/read";
 import { jsonLines, lines, mail, mbox, program, textFiles, texts, workspace } from "../helpers";
 
@@ -91,11 +91,11 @@ function trainOnSpark(flags, sparkFlags, environment) {
 /** The local engine without the two steps that Spark says it leaves out. */
 async function trainLikeSpark(sources) {
   const settings = resolveSettings();
-  const fitted = await withTrainPool({ featureSets: [settings] }, 1, async (pool) => {
+  const { fitted } = await withTrainPool({ featureSets: [settings] }, 1, async (pool) => {
     const { corpora } = await readCorpora(sources, pool, { options: {}, notify: () => {} }, 1);
-    return fit(corpora[0], allMessages(corpora[0]), settings, pool, { trustsLabels: true });
+    return fit(distinct(corpora[0]), settings, pool, { trustsLabels: true });
   });
-  const model = modelOf(settings, [ownPart(withCaution(toFitted(fitted, settings), USUAL_CAUTION))]);
+  const model = modelOf(settings, [ownPart(withCaution(fitted, USUAL_CAUTION))]);
   writeModelFile(space.path("spamml.model.json"), model);
 }
 

@@ -165,7 +165,7 @@ describe("a small tree", () => {
     ["train prizes notes --algorithm forest --engine spark", /does not have --algorithm forest/],
     ["train prizes notes --algorithm tree --trees 5", /--trees is for --algorithm forest/],
     ["train prizes notes --depth 5", /--depth is for --algorithm tree or forest/],
-    ["train prizes notes --algorithm forest --penalty l1", /has no weights/],
+    ["train prizes notes --algorithm forest --penalty l1", /--penalty is for --algorithm logistic/],
     ["train prizes notes --algorithm tree --weighting ratio", /use binary, count or tfidf/],
     ["train prizes notes --algorithm tree --doubtful", /--doubtful needs/],
   ])("%s is refused", (command, pattern) => void space.refuses(command, pattern));

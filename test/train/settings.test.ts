@@ -94,11 +94,11 @@ describe("each setting trains, is stored, and explains its score", () => {
   });
 
   test.each([
-    ["--algorithm bayes --optimizer sgd", /makes no sense/],
+    ["--algorithm bayes --optimizer sgd", /--optimizer is for --algorithm logistic/],
     ["--algorithm bayes --weighting ratio", /needs counts/],
     ["--step 0.1", /--optimizer sgd/],
-    ["--penalty none --regularization 1", /makes no sense/],
-    ["--recipe hashing --language spanish", /does not stem/],
+    ["--penalty none --regularization 1", /is for --penalty l2 or l1/],
+    ["--recipe hashing --language spanish", /a --recipe that stems/],
     ["--features 0", /--features must be/],
     ["--unsure 0.9,0.1", /rising/],
     ["--optimizer sgd --step 1e9", /diverged/],

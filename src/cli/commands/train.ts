@@ -59,7 +59,7 @@ export async function run(paths: string[], flags: Flags): Promise<undefined> {
     if (plan.isBaseOptional && baseOf(trained.model))
       notify("The account is small, so the model starts from the starter; --base none leaves that out.");
     if (!remembers) return trained;
-    const lessons = lessonsOf(trained, plan.settings, (message) => trained.scores[message]);
+    const lessons = lessonsOf(trained, plan.settings, trained.scores);
     const fields = trained.markedFields.length > 0 ? trained.corpora[0].fields : undefined;
     return {
       ...trained,
