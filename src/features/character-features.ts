@@ -1,5 +1,6 @@
 import type { Cleaner } from "../text/clean";
 import { counted } from "../wording";
+import { shapeOf } from "./folding";
 import { combine, HASH_START, step } from "./hash";
 import type { Namer, RowBuilder } from "./rows";
 
@@ -15,15 +16,15 @@ const offsets = new Int32Array(SPAN + 1);
 const runsBefore = new Int32Array(SPAN + 1);
 
 /** Reads the start of the text, between spaces and with each run of white space as one. Gives its length. */
-function readOpening(text: string): number {
+function readOpening({ text, tokens: { codes } }: Cleaner): number {
   let length = 1;
   exact[0] = folded[0] = SPACE;
   for (let at = 0; at <= text.length && length <= SPAN; at++) {
-    const code = at < text.length ? Math.max(SPACE, text.charCodeAt(at)) : SPACE;
+    const code = Math.max(SPACE, codes[at]);
     if (code === SPACE && exact[length - 1] === SPACE) continue;
     exact[length] = code;
     offsets[length] = at;
-    folded[length++] = code >= 65 && code <= 90 ? code + 32 : code >= 48 && code <= 57 ? 48 : code;
+    folded[length++] = shapeOf(code);
   }
   return length;
 }
@@ -128,7 +129,7 @@ export function addCharacters(
   hasShapes: boolean,
   namer?: Namer,
 ): (offset: number) => number {
-  const length = readOpening(cleaner.text);
+  const length = readOpening(cleaner);
   if (length === 1) return () => 0;
   const name = namer && runNamer(row, cleaner, length, namer);
   if (!name) addRuns(row, length, 0, length - 1);

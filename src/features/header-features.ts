@@ -6,6 +6,7 @@ import type { Header, Message } from "../message/message";
 import { remembered } from "../message/remembered";
 import { isAddedLater } from "../message/verdicts";
 import { plainSender } from "../text/disguise/undisguise";
+import { isAlphanumeric, lowerOf, shapeOf } from "./folding";
 import { combine, hashText, step } from "./hash";
 import type { Namer, RowBuilder } from "./rows";
 
@@ -19,17 +20,8 @@ const ESSENTIAL =
 const MAX_LATE_REPEATS = 5;
 const DATED = /date|time$|^expires$/;
 
-function isTokenCharacter(code: number): boolean {
-  const lower = code | 32;
-  return (
-    (lower >= 97 && lower <= 122) ||
-    (code >= 48 && code <= 57) ||
-    code > 127 ||
-    code === 45 ||
-    code === 46 ||
-    code === 95
-  );
-}
+const isTokenCharacter = (code: number): boolean =>
+  isAlphanumeric(code) || code > 127 || code === 45 || code === 46 || code === 95;
 
 /** Adds a value's tokens, tagged with `field`: once as they are, and once with each digit as 0. */
 export function addTokens(row: RowBuilder, field: string, value: string, namer?: Namer): void {
@@ -42,9 +34,8 @@ export function addTokens(row: RowBuilder, field: string, value: string, namer?:
     for (; at < length; at++) {
       const code = value.charCodeAt(at);
       if (!isTokenCharacter(code)) break;
-      const folded = code >= 65 && code <= 90 ? code + 32 : code;
-      exact = step(exact, folded);
-      shape = step(shape, code >= 48 && code <= 57 ? 48 : folded);
+      exact = step(exact, lowerOf(code));
+      shape = step(shape, shapeOf(code));
     }
     if (at === start) continue;
     tokens++;

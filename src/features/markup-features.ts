@@ -1,6 +1,7 @@
 import type { Message } from "../message/message";
 import type { Cleaner } from "../text/clean";
 import { Kind } from "../text/tokens";
+import { isAlphanumeric, shapeOf } from "./folding";
 import { HASH_START, hashText, step } from "./hash";
 import { addNamed, addTokens } from "./header-features";
 import type { Namer, RowBuilder } from "./rows";
@@ -28,10 +29,8 @@ function addLinkWords(row: RowBuilder, text: string, from: number, to: number, n
     let hash = HASH_START;
     for (; at < end; at++) {
       const code = text.charCodeAt(at);
-      const lower = code | 32;
-      if (code >= 48 && code <= 57) hash = step(hash, 48);
-      else if (lower >= 97 && (lower <= 122 || code > 127)) hash = step(hash, lower);
-      else break;
+      if (code < 128 && !isAlphanumeric(code)) break;
+      hash = step(hash, shapeOf(code) | 32);
     }
     if (at === start) continue;
     row.add(hash);

@@ -63,7 +63,7 @@ export function bounded(text: string): string {
   // Neither padding nor CRLF may push words past the limit.
   let kept = "";
   for (let at = 0; at < unquoted.length && kept.length <= MAX_TEXT_LENGTH; at += MAX_TEXT_LENGTH) {
-    kept = (kept + unquoted.slice(at, at + MAX_TEXT_LENGTH)).replace(/\s+/g, " ");
+    kept = (kept + unquoted.slice(at, at + MAX_TEXT_LENGTH)).replace(/[^\S ]\s*| \s+/g, " ");
   }
   return kept.slice(0, MAX_TEXT_LENGTH);
 }

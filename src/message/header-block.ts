@@ -1,6 +1,6 @@
 import { MAX_HEADER_BYTES, pastLimit } from "./limits";
 import type { Header } from "./message";
-import { remembered } from "./remembered";
+import { interned, remembered } from "./remembered";
 
 export interface HeaderBlock {
   /** Values are still raw: folded, and one character a byte. */
@@ -41,9 +41,9 @@ function leadingText(bytes: Buffer): string {
   return bytes.toString("latin1", 0, MAX_HEADER_BYTES + 1024);
 }
 
-/** Mail has few names. One shared string for each also makes comparing them quick. */
+/** Mail has few names. */
 const nameSpelled = remembered((spelling) => {
-  const name = spelling.toLowerCase();
+  const name = interned(spelling.toLowerCase());
   return { name, isWellKnown: isWellKnownField(name) };
 });
 

@@ -21,3 +21,6 @@ export function remembered<Answer>(compute: (key: string) => Answer): (key: stri
     return answer;
   };
 }
+
+/** The engine keeps one copy of each property's name, and two such strings are compared without reading them. */
+export const interned = (name: string): string => Object.keys({ __proto__: null, [name]: 0 })[0];

@@ -27,12 +27,25 @@ function pastSoftBreaks(bytes: Buffer, from: number): number {
 interface Progress {
   at: number;
   length: number;
+  source: DataView;
+  target: DataView;
 }
+
+const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Decodes up to the first `=` that starts neither an escape nor a plain soft break. This loop sees every byte. */
 function decodeRegular(bytes: Buffer, decoded: Buffer, progress: Progress): void {
+  const { source, target } = progress;
   let { at, length } = progress;
   for (const end = bytes.length - 2; at < end; ) {
+    // Four bytes at a time, until one of them is `=`.
+    for (; at + 4 < end; at += 4, length += 4) {
+      const four = source.getInt32(at, true);
+      const marked = four ^ 0x3d3d3d3d;
+      if ((marked - 0x01010101) & ~marked & 0x80808080) break;
+      target.setInt32(length, four, true);
+    }
+    while (at + 1 < end && bytes[at] !== EQUALS) decoded[length++] = bytes[at++];
     const byte = bytes[at];
     if (byte !== EQUALS) {
       decoded[length++] = byte;
@@ -53,7 +66,7 @@ function decodeRegular(bytes: Buffer, decoded: Buffer, progress: Progress): void
 function decodeQuotedPrintable(bytes: Buffer): Buffer {
   const end = bytes.length;
   const decoded = Buffer.allocUnsafe(end);
-  const progress = { at: 0, length: 0 };
+  const progress = { at: 0, length: 0, source: viewOf(bytes), target: viewOf(decoded) };
   for (decodeRegular(bytes, decoded, progress); progress.at < end; decodeRegular(bytes, decoded, progress)) {
     const { at } = progress;
     progress.at = pastSoftBreaks(bytes, at);

@@ -26,7 +26,7 @@ const PAIR = /([\w.-]+)\s*(?:\/\s*\d+\s*)?=\s*((?:"[^"]*"|[^\s"])*)/g;
 function clausesOf(value: string): string[] {
   const clauses = [""];
   let [depth, isQuoted] = [0, false];
-  for (const [piece] of value.matchAll(/\\.?|[()";]|[^\\()";]+/gs)) {
+  for (const piece of value.match(/\\.?|[()";]|[^\\()";]+/gs) ?? []) {
     if (piece === '"' && depth === 0) isQuoted = !isQuoted;
     if (piece === "(" && !isQuoted) depth++;
     else if (piece === ")" && depth > 0) clauses[clauses.length - 1] += --depth === 0 ? " " : "";
@@ -36,12 +36,18 @@ function clausesOf(value: string): string[] {
   return clauses;
 }
 
-function resultOf(clause: string): Result[] {
-  const [first, ...rest] = Array.from(
-    clause.matchAll(PAIR),
-    ([, name, value]) => [name, value.replaceAll('"', "")] as const,
-  );
-  return first ? [{ method: first[0], result: first[1], properties: new Map(rest) }] : [];
+function resultsOf(clauses: string[]): Result[] {
+  const results: Result[] = [];
+  for (const clause of clauses) {
+    let result: Result | undefined;
+    for (let pair = PAIR.exec(clause); pair; pair = PAIR.exec(clause)) {
+      const value = pair[2].replaceAll('"', "");
+      if (result) result.properties.set(pair[1], value);
+      else result = { method: pair[1], result: value, properties: new Map() };
+    }
+    if (result) results.push(result);
+  }
+  return results;
 }
 
 export const serverOf = (name: string): string => domainOf(name.trim().replaceAll('"', "").split(/[\s/]/, 1)[0]);
@@ -52,7 +58,7 @@ export function reportsIn(headers: Header[]): Report[] {
   for (const { value } of headers.filter(({ name }) => name === "authentication-results").slice(0, MAX_HEADERS)) {
     const clauses = clausesOf(value.slice(0, MAX_LENGTH).toLowerCase());
     const server = clauses[0].includes("=") ? "" : serverOf(clauses.shift() ?? "");
-    reports.set(server, [...(reports.get(server) ?? []), clauses.flatMap(resultOf)]);
+    reports.set(server, [...(reports.get(server) ?? []), resultsOf(clauses)]);
   }
   return Array.from(reports, ([server, own]) => ({ server, headers: own }));
 }
@@ -74,7 +80,8 @@ function isAligned({ method, properties }: Result, domain: string): boolean {
  * So a check has passed only if no other header of that check says otherwise.
  */
 export function outcomeOf({ headers }: Report, domain: string): Outcome {
-  const said = (method: string, results: RegExp, within = headers.flat()): boolean =>
+  const all = headers.flat();
+  const said = (method: string, results: RegExp, within = all): boolean =>
     within.some((one) => one.method === method && results.test(one.result) && isAligned(one, domain));
   const passed = (method: string): boolean => {
     // A mail may have other domains' signatures beside its author's.
@@ -83,15 +90,15 @@ export function outcomeOf({ headers }: Report, domain: string): Outcome {
     const own = headers.filter((results) => results.some(isAbout));
     return own.length > 0 && own.every((results) => said(method, /^pass$/, results));
   };
-  if (headers.flat().some(({ method, result }) => method === "dmarc" && result === "fail")) return "fail";
+  if (all.some(({ method, result }) => method === "dmarc" && result === "fail")) return "fail";
   if (passed("dkim") || passed("spf")) return "pass";
   if (said("spf", /^(?:soft|hard)?fail$/)) return "fail";
   if (!said("dkim", /^fail$/)) return passed("dmarc") ? "pass" : "unknown";
   // Signatures often break on the way, so a broken one is a failure only if SPF was asked too, and did not help.
-  const hasSpf = headers.flat().some(({ method, result }) => method === "spf" && result !== "temperror");
+  const hasSpf = all.some(({ method, result }) => method === "spf" && result !== "temperror");
   return hasSpf && !said("dmarc", /^pass$/) ? "fail" : "unknown";
 }
 
 /** Whether a forwarder vouches, by a chain of seals that the server checked, for what it received. */
 export const isSealed = ({ headers }: Report): boolean =>
-  headers.flat().some(({ method, result }) => method === "arc" && result === "pass");
+  headers.some((results) => results.some(({ method, result }) => method === "arc" && result === "pass"));

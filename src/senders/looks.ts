@@ -33,12 +33,14 @@ export function skeletonOf(given: string): string {
 const brandSkeleton = remembered((domain) => skeletonOf(brandOf(domain)));
 
 /** The folders that a page's images lie in: a host alone may be every customer's. */
-function imagePlaces({ links, anchors }: Message): string[] {
-  const followed = new Set(anchors.map(({ target }) => target));
-  const images = links.slice(0, MAX_LINKS).filter((link) => !followed.has(link));
-  return [
-    ...new Set(images.flatMap((link) => /^https?:\/\/([^?#]{1,200})\//i.exec(link)?.[1].split("/", 3).join("/") ?? [])),
-  ];
+function imagePlaces({ links, anchors }: Message, most = MAX_LINKS): string[] {
+  const places = new Set<string>();
+  for (const link of links.slice(0, MAX_LINKS)) {
+    if (places.size === most || anchors.some(({ target }) => target === link)) continue;
+    const folder = /^https?:\/\/([^?#]{1,200})\//i.exec(link)?.[1];
+    if (folder !== undefined) places.add(folder.split("/", 3).join("/"));
+  }
+  return [...places];
 }
 
 /** The least hashes of a page's pairs of tags and attributes, which pages from one template share. */
@@ -66,9 +68,7 @@ export function looksOf({ message, name: shown, domain, who, isPost }: Author): 
     factOf("brand", brand),
     factOf(name, "from", domain),
     factOf(name, "brand", brand),
-    ...imagePlaces(message)
-      .slice(0, MAX_PLACES)
-      .map((place) => factOf(name, "image", place)),
+    ...imagePlaces(message, MAX_PLACES).map((place) => factOf(name, "image", place)),
     ...layoutOf(message).map((hash) => factOf(name, "layout", hash)),
   ];
 }

@@ -45,7 +45,7 @@ export interface Supply {
 
 export const BATCH_BYTES = 2 * CHUNK_BYTES;
 /** What an entry costs beyond its bytes. */
-const ENTRY_BYTES = 200;
+export const ENTRY_BYTES = 200;
 const MAX_WORKER_FILE_BYTES = 2 ** 20;
 
 class Batcher {

@@ -27,11 +27,10 @@ function classify(character: string): number {
   return /\p{Sc}/u.test(character) ? CURRENCY : OTHER;
 }
 
-function classAt(text: string, at: number): number {
-  if (at >= text.length) return OTHER;
-  const code = text.charCodeAt(at);
-  if (classes[code] === UNSEEN) classes[code] = classify(text[at]);
-  return classes[code];
+/** Done before a text is scanned, so that the scan has no rare path. */
+function classifyNew(codes: Uint16Array, length: number): void {
+  for (let at = 0; at < length; at++)
+    if (classes[codes[at]] === UNSEEN) classes[codes[at]] = classify(String.fromCharCode(codes[at]));
 }
 
 /** Every repetition is bounded or cannot fail, which keeps the search linear. */
@@ -39,16 +38,21 @@ const ADDRESS =
   /(?:\b(?:https?|ftp):\/\/|\bwww\.(?=[^\s.]))[^\s<>"\u3000-\u9fff]+|@[a-z\d][a-z\d-]{0,62}(?:\.[a-z\d-]{1,63}){1,8}|\.[a-z]{2,12}(?![\w@-]|\.[a-z\d])/gi;
 const LOCAL_PART = /[\w.+%=-]/;
 
-function numberEnd(text: string, start: number): number {
+const [SPACE, COMMA, DOT] = [32, 44, 46];
+/** How far a scan may look past the end of a text. */
+const LOOK_AHEAD = 4;
+
+function numberEnd(codes: Uint16Array, start: number): number {
   let at = start;
-  for (;;) {
-    while (classAt(text, at) === DIGIT) at++;
-    if ((text[at] !== "." && text[at] !== ",") || classAt(text, at + 1) !== DIGIT) return at;
+  while (
+    classes[codes[at]] === DIGIT ||
+    ((codes[at] === DOT || codes[at] === COMMA) && classes[codes[at + 1]] === DIGIT)
+  )
     at++;
-  }
+  return at;
 }
 
-const afterSpace = (text: string, at: number): number => (at < text.length && text[at] === " " ? at + 1 : at);
+const afterSpace = (codes: Uint16Array, at: number): number => at + +(codes[at] === SPACE);
 
 /** The words, numbers and addresses of a text, as offsets. One instance is reused from text to text. */
 export class Tokens {
@@ -58,13 +62,13 @@ export class Tokens {
   ends = new Int32Array(1024);
   /** Two numbers a token, which are equal for tokens that clean to the same word for certain. */
   keys = new Int32Array(2048);
-  /** The text again: a typed array reads twice as fast as a string. */
-  private codes = new Uint16Array(1024);
+  /** The text again, with some zeros after it: a typed array reads twice as fast as a string. */
+  codes = new Uint16Array(1024);
   private codeBytes = Buffer.from(this.codes.buffer);
 
   scan(text: string): this {
     this.count = 0;
-    if (this.kinds.length < text.length) {
+    if (this.kinds.length < text.length + LOOK_AHEAD) {
       this.kinds = new Uint8Array(2 * text.length);
       this.starts = new Int32Array(2 * text.length);
       this.ends = new Int32Array(2 * text.length);
@@ -73,6 +77,8 @@ export class Tokens {
       this.codeBytes = Buffer.from(this.codes.buffer);
     }
     this.codeBytes.write(text, "utf16le");
+    this.codes.fill(0, text.length, text.length + LOOK_AHEAD);
+    if (/[^\0-\x7f]/.test(text)) classifyNew(this.codes, text.length);
     let done = 0;
     ADDRESS.lastIndex = 0;
     for (let match = ADDRESS.exec(text); match; match = ADDRESS.exec(text)) {
@@ -86,11 +92,11 @@ export class Tokens {
       }
       while (isEmail && start > done && match.index - start < 64 && LOCAL_PART.test(text[start - 1])) start--;
       if (isEmail && start === match.index) continue;
-      this.scanWords(text, done, start);
+      this.scanWords(done, start);
       done = ADDRESS.lastIndex;
       this.add(isEmail ? Kind.email : Kind.url, start, done);
     }
-    this.scanWords(text, done, text.length);
+    this.scanWords(done, text.length);
     return this;
   }
 
@@ -103,23 +109,23 @@ export class Tokens {
     this.keys[2 * token + 1] = low;
   }
 
-  private scanWords(text: string, from: number, to: number): void {
+  private scanWords(from: number, to: number): void {
     const { codes } = this;
     let at = from;
     while (at < to) {
       const start = at;
       let code = codes[at++];
-      let found = classes[code] || classAt(text, start);
+      let found = classes[code];
       if (found === OTHER || found === MARK) continue;
       if (found === DIGIT || found === CURRENCY) {
-        at = this.scanAmount(text, start, to);
+        at = this.scanAmount(start, to);
         continue;
       }
       let high = Math.imul(code < 128 ? code | 32 : code, 0x01000193);
       let low = high >>> 8;
       for (const end = found === LETTER ? to : at; at < end; at++) {
         code = codes[at];
-        found = classes[code] || classAt(text, at);
+        found = classes[code];
         if (found !== LETTER && found !== MARK) break;
         if (code < 128) code |= 32;
         high = Math.imul(high ^ code, 0x01000193);
@@ -130,17 +136,18 @@ export class Tokens {
   }
 
   /** A number, with a currency sign before or after it, or a sign alone. Returns where it ends. */
-  private scanAmount(text: string, start: number, to: number): number {
+  private scanAmount(start: number, to: number): number {
+    const { codes } = this;
     let end = start;
     let kind: number = Kind.money;
-    if (classAt(text, start) === CURRENCY) {
-      while (classAt(text, end) === CURRENCY) end++;
-      if (classAt(text, afterSpace(text, end)) === DIGIT) end = numberEnd(text, afterSpace(text, end));
+    if (classes[codes[start]] === CURRENCY) {
+      while (classes[codes[end]] === CURRENCY) end++;
+      if (classes[codes[afterSpace(codes, end)]] === DIGIT) end = numberEnd(codes, afterSpace(codes, end));
     } else {
-      end = numberEnd(text, start);
-      const sign = afterSpace(text, end);
-      const signsNextNumber = classAt(text, sign === end ? sign + 1 : afterSpace(text, sign + 1)) === DIGIT;
-      if (classAt(text, sign) === CURRENCY && !signsNextNumber) end = sign + 1;
+      end = numberEnd(codes, start);
+      const sign = afterSpace(codes, end);
+      const signsNextNumber = classes[codes[sign === end ? sign + 1 : afterSpace(codes, sign + 1)]] === DIGIT;
+      if (classes[codes[sign]] === CURRENCY && !signsNextNumber) end = sign + 1;
       else kind = Kind.number;
     }
     this.add(kind, start, Math.min(end, to));

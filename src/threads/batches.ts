@@ -2,15 +2,17 @@ import { Census } from "../sources/census";
 import type { Source } from "../sources/entry";
 import { entrySize } from "../sources/entry";
 import type { Remarks } from "../sources/messages";
-import { type Found, type ReaderSettings, SourceReader, type Supply } from "../sources/reader";
+import { ENTRY_BYTES, type Found, type ReaderSettings, SourceReader, type Supply } from "../sources/reader";
 
 /** Below this much input, starting threads costs more than it saves. */
 const TINY_BYTES = 400_000;
+/** Up to this much, with what each message costs beyond its bytes, reading takes about as long as compiling does. */
+const SMALL_BYTES = 50e6;
 const BATCHES_A_LANE = 6;
 
 interface Lanes {
   lanes: number;
-  start(): void;
+  start(isInputSmall: boolean): void;
 }
 
 /** How far the reading had come when a batch was cut, and where its messages are to be counted. */
@@ -35,14 +37,16 @@ export async function processBatches<Result extends Remarks>(
   const census = new Census(reader.reports, settings.notify);
   const underWay: Promise<void>[] = [];
   let last: Promise<void> = Promise.resolve();
-  let size = 0;
+  let [size, count] = [0, 0];
 
   try {
     for await (const batch of reader.batches()) {
       for (const entry of batch) size += entrySize(entry);
       // One message is one thread's work, however large it is.
       const isSeveral = batch.length > 1 || underWay.length > 0;
-      if (isSeveral && Math.max(size, reader.totalBytes) > TINY_BYTES) pool.start();
+      const total = Math.max(size, reader.totalBytes);
+      count += batch.length;
+      if (isSeveral && total > TINY_BYTES) pool.start(total * (1 + (ENTRY_BYTES * count) / size) < SMALL_BYTES);
       const result = work(batch);
       const position = { census, bytesDone: reader.bytesRead, totalBytes: reader.totalBytes };
       last = last.then(async () => {

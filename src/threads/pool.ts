@@ -72,7 +72,7 @@ export interface PoolSettings<T, Setup> {
   job: Job;
   tasks: new (setup: Setup) => T;
   setup: Setup;
-  /** By default, the available cores. */
+  /** By default, the available cores; or half of them, where this thread joins in on little input. */
   size?: number;
   /** The calling thread is one of several lanes, which saves starting a thread. It is then busy for a task at a time. */
   joinsIn?: boolean;
@@ -83,8 +83,8 @@ const MOST_IN_HAND = 3;
 
 /** Runs tasks in this thread until `start` is called, and in worker threads from then on. */
 export class Pool<T extends Tasks<T>, Setup = undefined> {
-  private threads: Thread[] = [];
-  private isStarted = false;
+  private readonly threads: Thread[] = [];
+  private startedSize = 0;
   private hasJoinedIn = false;
   private isBusyHere = false;
   /** Tasks that wait for whichever lane is free first. */
@@ -103,14 +103,19 @@ export class Pool<T extends Tasks<T>, Setup = undefined> {
     return this.threads.some((thread) => thread.hasFailed);
   }
 
-  /** Tasks may be given at once. Where no thread fits, or its script is missing, they go on running in this one. */
-  start(): void {
-    if (this.isStarted || !hasPackageFiles()) return;
-    this.isStarted = true;
-    const { job, setup, size = availableCores(), joinsIn = false } = this.settings;
+  /**
+   * Tasks may be given at once. Where no thread fits, or its script is missing, they go on running in this one.
+   * For its first seconds a lane keeps a second core busy with compiling its code, so little input gets half the cores.
+   */
+  start(isInputSmall = false): void {
+    const { job, setup, size: asked, joinsIn = false } = this.settings;
+    const isBrief = isInputSmall && joinsIn && asked === undefined;
+    const size = asked ?? Math.ceil(availableCores() / (isBrief ? 2 : 1));
+    if (size <= this.startedSize || (isBrief && size === 1) || !hasPackageFiles()) return;
+    this.startedSize = size;
     this.hasJoinedIn = joinsIn && size > 1;
-    const length = Math.min(size - Number(this.hasJoinedIn), threadsThatFit());
-    this.threads = Array.from({ length }, () => new Thread(job, setup));
+    const more = Math.min(size - Number(this.hasJoinedIn) - this.threads.length, threadsThatFit());
+    this.threads.push(...Array.from({ length: more }, () => new Thread(job, setup)));
   }
 
   runOn<Name extends keyof T & string>(

@@ -97,6 +97,13 @@ export async function findColumns(
   return { columns, markedFields };
 }
 
+export const fitsByDual = (settings: Settings): boolean =>
+  settings.optimizer === "auto" &&
+  settings.algorithm === "logistic" &&
+  settings.penalty === "l2" &&
+  settings.regularization > 0 &&
+  hasPlainRatios(settings);
+
 function solve(
   design: Design,
   { isSpam }: Corpus,
@@ -120,8 +127,7 @@ function solve(
     progress?.("Fitting", iteration, optimizer === "sgd" ? iterations : 0);
   const stopping = { iterations, tolerance: toleranceFor(settings), onIteration };
   if (optimizer === "sgd") return descend(problem, { ...stopping, step, seed });
-  if (optimizer === "auto" && algorithm === "logistic" && problem.l2 > 0 && hasPlainRatios(settings))
-    return solveDual(problem, { ...stopping, tolerance: DUAL_TOLERANCE, seed }, start);
+  if (fitsByDual(settings)) return solveDual(problem, { ...stopping, tolerance: DUAL_TOLERANCE, seed }, start);
   return problem.l1 > 0 ? solveSparse(problem, stopping) : solveSmooth(problem, stopping);
 }
 

@@ -7,10 +7,11 @@ import { decide } from "../model/verdict";
 import { calibrate } from "../optimize/calibration";
 import type { Source } from "../sources/entry";
 import type { Supply } from "../sources/reader";
+import { availableCores } from "../threads/pool";
 import { correctedBase, modelOf, onBase, ownPart, type Standing, standingOf } from "./base";
 import { byClass, type Corpus, countByClass, distinct, placesIn, subset } from "./corpus";
 import { type Caution, calibrated, fitCaution, USUAL_CAUTION, withCaution } from "./cut";
-import { type FitOptions, fit } from "./fit";
+import { type FitOptions, fit, fitsByDual } from "./fit";
 import { scoresOutOfBag } from "./forest";
 import { fitFolds, scoresOf, thresholdFor } from "./held-out";
 import { type Reading, type RunSettings, readCorpora, type TrainPool, withTrainPool } from "./read";
@@ -130,5 +131,7 @@ export function trainOnSources(
   };
   // While this thread grew a tree, the others would wait to be given their next.
   const joinsIn = run.joinsIn && !growsTrees(plan.settings);
-  return withTrainPool({ featureSets: [plan.settings], ...keeps }, run.workers, job, joinsIn);
+  // Only the default fit is so quick that the size of the input tells how long all will take.
+  const workers = run.workers ?? (fitsOnce(plan) && fitsByDual(plan.settings) ? undefined : availableCores());
+  return withTrainPool({ featureSets: [plan.settings], ...keeps }, workers, job, joinsIn);
 }

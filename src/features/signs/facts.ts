@@ -4,6 +4,7 @@ import type { Message } from "../../message/message";
 import { remembered } from "../../message/remembered";
 import type { Cleaner } from "../../text/clean";
 import { Kind } from "../../text/tokens";
+import { isAlphanumeric } from "../folding";
 import { brandOf, domainOf, linkDomain } from "./domains";
 
 export interface Address {
@@ -80,33 +81,22 @@ export function factsOf(message: Message, cleaner: Cleaner): Facts | undefined {
   return { message, cleaner, sender, brand: brandOf(sender.domain), targets, allTargets, field };
 }
 
-const isLetterOrDigit = (code: number): boolean =>
-  ((code | 32) >= 97 && (code | 32) <= 122) || (code >= 48 && code <= 57);
-
-const codeAt = (text: string, at: number): number => (at < text.length ? text.charCodeAt(at) : 0);
-
-function spellsAt(text: string, from: number, name: string): boolean {
+function spellsAt({ text, tokens: { codes } }: Cleaner, from: number, name: string): boolean {
   let at = from;
   for (let letter = 0; letter < name.length; letter++, at++) {
-    for (let gap = 0; gap < 3 && !isLetterOrDigit(codeAt(text, at)); gap++) at++;
-    if ((codeAt(text, at) | 32) !== name.charCodeAt(letter)) return false;
+    for (let gap = 0; gap < 3 && at < text.length && !isAlphanumeric(codes[at]); gap++) at++;
+    if (at >= text.length || (codes[at] | 32) !== name.charCodeAt(letter)) return false;
   }
-  return name.length > 3 || !isLetterOrDigit(codeAt(text, at));
-}
-
-/** The next token from `from` on that starts with this letter, or -1. This loop sees every word. */
-function nextStarting({ text, tokens: { starts, count } }: Cleaner, letter: number, from: number): number {
-  for (let token = from; token < count; token++) if ((text.charCodeAt(starts[token]) | 32) === letter) return token;
-  return -1;
+  return name.length > 3 || !isAlphanumeric(codes[at]);
 }
 
 /** Whether the words of the text, outside its links, spell a name: "Acme Shop" spells `acmeshop`. */
 export function isSpelledIn(cleaner: Cleaner, name: string): boolean {
-  const { starts, kinds } = cleaner.tokens;
+  const { starts, kinds, codes, count } = cleaner.tokens;
   const first = name.charCodeAt(0) | 0;
-  for (let token = nextStarting(cleaner, first, 0); token >= 0; token = nextStarting(cleaner, first, token + 1)) {
-    if (kinds[token] !== Kind.url && kinds[token] !== Kind.email && spellsAt(cleaner.text, starts[token], name))
-      return true;
+  for (let token = 0; token < count; token++) {
+    const mayStart = (codes[starts[token]] | 32) === first && kinds[token] !== Kind.url && kinds[token] !== Kind.email;
+    if (mayStart && spellsAt(cleaner, starts[token], name)) return true;
   }
   return false;
 }

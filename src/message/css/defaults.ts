@@ -1,4 +1,5 @@
-import { BLOCKS, names, type Tag } from "../html/tag";
+import { BLOCKS, names } from "../html/kinds";
+import type { Tag } from "../html/tag";
 import { legacyColour } from "./colours";
 
 /** What a browser's own sheet says. `revert` stands for what depends on the mail program. */

@@ -1,5 +1,5 @@
 import type { AttributeSelector, PseudoSelector, Selector as Token } from "css-what";
-import { isCommonName } from "../html/tag";
+import { kindOf } from "../html/kinds";
 import { remembered } from "../remembered";
 
 export type Test =
@@ -80,7 +80,7 @@ function handlesOf({ name, action, value }: AttributeSelector): string[] {
   const isWhole = (action === "equals" || action === "element") && /^\S+$/.test(value);
   if (name === "class") return isWhole ? [`.${value.toLowerCase()}`] : [];
   if (name === "id") return action === "equals" ? [`#${value.toLowerCase()}`] : [];
-  return isCommonName(name.toLowerCase()) ? [] : [`[${name.toLowerCase()}`];
+  return kindOf(name).isCommon ? [] : [`[${name.toLowerCase()}`];
 }
 
 function weightOf(token: Token, [test]: Test[]): number {

@@ -1,5 +1,7 @@
 /** All that can be part of an entity, and the one character after it that can make a difference. */
 const CANDIDATE = /&[#\w]+[;=]?/g;
+/** A URL's parameter is never an entity. */
+const CANDIDATE_IN_ATTRIBUTE = /&(?![a-zA-Z\d]+=)[#\w]+[;=]?/g;
 const MAX_REMEMBERED = 4096;
 const MAX_REMEMBERED_LENGTH = 12;
 
@@ -8,7 +10,7 @@ const COMMONEST = Object.entries({ "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quo
 
 const loadEntities = (): typeof import("entities/decode") => require("entities/decode");
 
-function remembering(decode: (candidate: string) => string): (text: string) => string {
+function remembering(candidates: RegExp, decode: (candidate: string) => string): (text: string) => string {
   const known = new Map(COMMONEST);
   const decodeOne = (candidate: string): string => {
     let decoded = known.get(candidate);
@@ -17,12 +19,11 @@ function remembering(decode: (candidate: string) => string): (text: string) => s
     if (known.size < MAX_REMEMBERED && candidate.length <= MAX_REMEMBERED_LENGTH) known.set(candidate, decoded);
     return decoded;
   };
-  return (text) => (text.includes("&") ? text.replace(CANDIDATE, decodeOne) : text);
+  return (text) => (text.includes("&") ? text.replace(candidates, decodeOne) : text);
 }
 
-export const decodeInText = remembering((candidate) => loadEntities().decodeHTML(candidate));
+export const decodeInText = remembering(CANDIDATE, (candidate) => loadEntities().decodeHTML(candidate));
 
-export const decodeInAttribute = remembering((candidate) =>
-  // A URL's parameter is never an entity.
-  /^&[a-z\d]+=/i.test(candidate) ? candidate : loadEntities().decodeHTMLAttribute(candidate),
+export const decodeInAttribute = remembering(CANDIDATE_IN_ATTRIBUTE, (candidate) =>
+  loadEntities().decodeHTMLAttribute(candidate),
 );

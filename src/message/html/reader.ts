@@ -12,7 +12,7 @@ const MAX_ALT_LENGTH = 500;
 const LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}]/u;
 
 /** List items and cells that are set in a line are still kept apart, by their padding. */
-function partsWords({ name, isBlock }: Tag, { isGone, values }: Look): boolean {
+function partsWords({ kind: { name, isBlock } }: Tag, { isGone, values }: Look): boolean {
   const display = values[Slot.display];
   if (isGone || (display === Display.inline && (name === "div" || name === "p"))) return false;
   return isBlock || display === Display.block || display === Display.table;
@@ -45,7 +45,7 @@ class PageReader {
       }
       if (this.lastCharacter !== "\n") this.pass(kind, element);
       if (kind !== Kind.start) continue;
-      const { name, isBlock } = element.tag;
+      const { name, isBlock } = element.tag.kind;
       if (isBlock) this.isFirstLine = name !== "br";
       if (name === "a") this.noteAnchor(element);
       else if (name === "img") this.addAlternative(element);
@@ -58,7 +58,7 @@ class PageReader {
     // After a space the words are apart in any case, so the style is not worked out.
     const isBreak =
       this.lastCharacter <= " " || this.cascade.isPastLimit || !isEdge
-        ? kind === Kind.gap || (isEdge && element.tag.isBlock)
+        ? kind === Kind.gap || (isEdge && element.tag.kind.isBlock)
         : partsWords(element.tag, this.cascade.lookOf(element));
     if (isBreak) {
       this.visible += "\n";

@@ -1,4 +1,4 @@
-import { lowerName, Tag } from "./tag";
+import { Tag } from "./tag";
 import { type HtmlListener, tokenizeAny } from "./tokenize";
 
 // The fast path. Regular expressions are native code from the start, while a tokenizer in JavaScript is slow until
@@ -95,7 +95,7 @@ class Scanner {
     const nameEnd = matchEnd(TAG_NAME, this.html, at + 2);
     const bracket = nameEnd < 0 ? -1 : this.html.indexOf(">", nameEnd);
     if (bracket < 0) return -1;
-    this.listener.close(lowerName(this.html.slice(at + 2, nameEnd)));
+    this.listener.close(this.html.slice(at + 2, nameEnd));
     return bracket + 1;
   }
 

@@ -2,34 +2,12 @@ import type { Outcome } from "../css/cascade";
 import { targetOf } from "../links";
 import type { Markup } from "../message";
 import { decodeInAttribute } from "./entities";
+import { kindOf, type NameKind } from "./kinds";
 
-export const names = (list: string): Set<string> => new Set(list.split(" "));
-
-/** The elements that part words. */
-export const BLOCKS = names(
-  "address article aside blockquote body br button caption center dd details div dl dt fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hr img input legend li main nav ol option p pre section select summary table tbody td textarea tfoot th thead tr ul",
-);
-
-const LINK_ATTRIBUTES = names("href src action background");
 const MAX_MARKUP_LENGTH = 20;
 const MAX_LINK_LENGTH = 300;
 const MAX_NOTED = 200;
 const MAX_ATTRIBUTES = 1000;
-
-const COMMON_NAMES = new Map(
-  [
-    ...BLOCKS,
-    ...LINK_ATTRIBUTES,
-    ...names(
-      "a b i span font strong em style class id width height align valign border cellpadding cellspacing role alt target bgcolor color face size",
-    ),
-  ].map((name) => [name, name]),
-);
-
-export const isCommonName = (name: string): boolean => COMMON_NAMES.has(name);
-
-/** One shared string for each common name makes comparing them quick. */
-export const lowerName = (spelling: string): string => COMMON_NAMES.get(spelling) ?? spelling.toLowerCase();
 
 /** An opening tag, with what its attributes say. None of it depends on where the tag stands. */
 export class Tag {
@@ -40,22 +18,21 @@ export class Tag {
   readonly links: string[] = [];
   /** Its classes, its id and its unusual attributes, in lower case: `.class`, `#id` and `[name`. */
   readonly handles: string[] = [];
-  readonly isBlock: boolean;
+  readonly kind: NameKind;
   /** The style that it last had. Kept by the cascade. */
   outcome: Outcome | undefined = undefined;
 
   constructor(spelling: string) {
-    this.name = lowerName(spelling);
-    this.isBlock = BLOCKS.has(this.name);
+    this.kind = kindOf(spelling);
+    this.name = this.kind.name;
     this.noteMarkup("", "");
   }
 
   addAttribute(spelling: string, rawValue: string): void {
-    const name = lowerName(spelling);
+    const { name, isLink, isCommon } = kindOf(spelling);
     const value = decodeInAttribute(rawValue).trim();
     if (this.attributes.length < MAX_ATTRIBUTES) this.attributes.push({ name, value });
-    if (this.handles.length < MAX_ATTRIBUTES) this.addHandles(name, value);
-    const isLink = LINK_ATTRIBUTES.has(name);
+    if (this.handles.length < MAX_ATTRIBUTES) this.addHandles(name, value, isCommon);
     if (isLink && this.links.length < MAX_NOTED)
       this.links.push(targetOf(value).slice(0, MAX_LINK_LENGTH).toLowerCase());
     this.noteMarkup(name, isLink || value.length > MAX_MARKUP_LENGTH ? "" : value.toLowerCase());
@@ -68,10 +45,10 @@ export class Tag {
     return undefined;
   }
 
-  private addHandles(attribute: string, value: string): void {
+  private addHandles(attribute: string, value: string, isCommon: boolean): void {
     if (attribute === "class") for (const name of value.toLowerCase().split(/\s+/)) this.handles.push(`.${name}`);
     else if (attribute === "id") this.handles.push(`#${value.toLowerCase()}`);
-    else if (!isCommonName(attribute)) this.handles.push(`[${attribute}`);
+    else if (!isCommon) this.handles.push(`[${attribute}`);
   }
 
   private noteMarkup(attribute: string, value: string): void {

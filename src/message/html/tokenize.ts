@@ -4,7 +4,7 @@ export interface HtmlListener {
   /** It wants no more. */
   readonly isFull: boolean;
   open(tag: Tag): void;
-  close(name: string): void;
+  close(spelling: string): void;
   /** Its entities are not yet decoded. */
   text(text: string): void;
   comment(): void;
@@ -39,7 +39,7 @@ export function tokenizeAny(html: string, listener: HtmlListener): void {
       onattribend: () => tag.addAttribute(attribute, value),
       onopentagend: open,
       onselfclosingtag: open,
-      onclosetag: (start, end) => listener.close(html.slice(start, end).toLowerCase()),
+      onclosetag: (start, end) => listener.close(html.slice(start, end)),
       oncomment: () => listener.comment(),
       onattribentity: ignore,
       ontextentity: ignore,

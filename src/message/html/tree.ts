@@ -1,8 +1,9 @@
 // The steps of HTML's tree building that decide which styles reach a text. Full parsers are quadratic on deep nesting.
 import type { Look } from "../css/look";
 import { MAX_TEXT_LENGTH } from "../limits";
+import { kindOf, type NameKind } from "./kinds";
 import { tokenize } from "./scan";
-import { BLOCKS, names, Tag } from "./tag";
+import { Tag } from "./tag";
 import type { HtmlListener } from "./tokenize";
 
 export class Element {
@@ -68,20 +69,9 @@ const MAX_PIECES = 300_000;
 const MAX_REOPENED = 8;
 const MAX_MERGED_ATTRIBUTES = 20;
 
-const EMPTY = names("area base br col embed hr img input link meta param source wbr");
-const NOT_TEXT = names("script style title iframe noembed noframes");
-const NOT_CONTENT = names("head base link meta");
-const FORMATTING = names("a b big code em font i nobr s small strike strong tt u");
-const KEEPS_PARAGRAPH = names("br img input button select option textarea");
-const CELLS = names("td th caption");
-const ROW_GROUPS = names("tbody thead tfoot");
-const TABLE_FRAME = names("table tbody thead tfoot tr");
-const HEADING = /^h[1-6]$/;
+const PARAGRAPH = kindOf("p");
 const MODERN_DOCTYPE =
   /^\s*(?:<[?!](?!doctype)[^>]*>\s*){0,9}<!doctype\s+html\s*(?:>|system|public\s*["'](?:[^"'>]*xhtml|[^"'>]*html 4\.01?\/\/|[^"'>]*html 4\.01 [^"'>]*["']\s*["']))/i;
-
-/** All the headings close one another. */
-const kindOf = (name: string): string => (name.length === 2 && HEADING.test(name) ? "h1" : name);
 
 class TreeBuilder implements HtmlListener {
   readonly page: Page;
@@ -115,30 +105,32 @@ class TreeBuilder implements HtmlListener {
   }
 
   open(tag: Tag): void {
-    const { name } = tag;
+    const { name, kind } = tag;
     this.onTag(tag);
     for (let at = 0; at < tag.handles.length; at++) this.page.handles.add(tag.handles[at]);
-    this.skipped = NOT_TEXT.has(name) ? tag : undefined;
+    this.skipped = kind.holdsText ? undefined : tag;
     if (name === "template") this.templates++;
-    if (this.skipped || this.templates > 0 || NOT_CONTENT.has(name)) return;
-    if (this.page.pieces.length >= MAX_PIECES) this.passTag(name);
+    if (this.skipped || this.templates > 0 || !kind.isContent) return;
+    if (this.page.pieces.length >= MAX_PIECES) this.passTag(kind);
     else if (name === "html" || name === "body") this.addAttributes(this.stack[name === "html" ? 0 : 1], tag);
-    else if (CELLS.has(name) || name === "tr" || ROW_GROUPS.has(name)) this.openInTable(tag);
+    else if (kind.isCell || name === "tr" || kind.isRowGroup) this.openInTable(tag);
     else this.openInFlow(tag);
   }
 
-  close(name: string): void {
+  close(spelling: string): void {
+    const kind = kindOf(spelling);
+    const { name } = kind;
     if (this.skipped || this.templates > 0) {
       if (name === "template" && this.templates > 0) this.templates--;
       this.skipped = undefined;
-    } else if (this.page.pieces.length >= MAX_PIECES || name === "body" || name === "html") this.passTag(name);
+    } else if (this.page.pieces.length >= MAX_PIECES || name === "body" || name === "html") this.passTag(kind);
     else if (this.unclosed.length > 0 && this.unclosed.some((tag) => tag.name === name)) {
       this.unclosed.splice(
         this.unclosed.findLastIndex((tag) => tag.name === name),
         1,
       );
-    } else if (name === this.top.tag.name && !CELLS.has(name)) this.pop();
-    else if (!this.closeNearest(name)) this.passTag(name);
+    } else if (name === this.top.tag.name && !kind.isCell) this.pop();
+    else if (!this.closeNearest(kind)) this.passTag(kind);
   }
 
   comment(): void {
@@ -152,7 +144,7 @@ class TreeBuilder implements HtmlListener {
       const isSheet = skipped.name === "style" && /^(?:text\/css)?$/i.test(skipped.attribute("type") ?? "");
       if (isSheet) page.sheets.push({ css: raw, media: skipped.attribute("media") ?? "" });
     } else if (page.pieces.length >= MAX_PIECES) this.addToRest(raw);
-    else if (!TABLE_FRAME.has(this.top.tag.name)) {
+    else if (!this.top.tag.kind.isFrame) {
       if (this.unclosed.length > 0) this.reopen();
       this.top.isEmpty = false;
       this.add(Kind.text, this.top, raw);
@@ -171,14 +163,14 @@ class TreeBuilder implements HtmlListener {
     this.page.rest += raw.replace(/\s+/g, " ");
   }
 
-  private passTag(name: string): void {
-    if (this.page.pieces.length < MAX_PIECES) this.add(BLOCKS.has(name) ? Kind.gap : Kind.strayTag, this.top, "");
-    else if (BLOCKS.has(name)) this.addToRest(" ");
+  private passTag({ isBlock }: NameKind): void {
+    if (this.page.pieces.length < MAX_PIECES) this.add(isBlock ? Kind.gap : Kind.strayTag, this.top, "");
+    else if (isBlock) this.addToRest(" ");
   }
 
   /** There is one `html` and one `body`. Later tags add the attributes that those lack. */
   private addAttributes(element: Element, tag: Tag): void {
-    this.passTag(tag.name);
+    this.passTag(tag.kind);
     const known = element.tag;
     if (known.attributes.length === 0) element.tag = tag;
     else if (known.attributes.length < MAX_MERGED_ATTRIBUTES) {
@@ -191,20 +183,21 @@ class TreeBuilder implements HtmlListener {
 
   /** What stands in a table but in no cell belongs to the element around the table. */
   private flowParent(): Element {
-    return (TABLE_FRAME.has(this.top.tag.name) && this.innermost.get("table")?.parent) || this.top;
+    return (this.top.tag.kind.isFrame && this.innermost.get("table")?.parent) || this.top;
   }
 
   private openInTable(tag: Tag): void {
-    const { name } = tag;
+    const { name, kind } = tag;
     const table = this.innermost.get("table");
     if (!table) {
-      this.passTag(name);
+      this.passTag(kind);
       return;
     }
     // How many of row group and row lie between the table and this element.
     const levels = name === "td" || name === "th" ? 2 : name === "tr" ? 1 : 0;
-    const hasGroup = ROW_GROUPS.has(this.stack[table.depth + 1]?.tag.name);
-    const hasRow = hasGroup && this.stack[table.depth + 2]?.tag.name === "tr";
+    const inside = this.top.depth - table.depth;
+    const hasGroup = inside > 0 && this.stack[table.depth + 1].tag.kind.isRowGroup;
+    const hasRow = hasGroup && inside > 1 && this.stack[table.depth + 2].tag.name === "tr";
     const kept = Math.min(levels, Number(hasGroup) + Number(hasRow));
     while (this.top.depth > table.depth + kept) this.pop();
     if (kept < 1 && levels >= 1) this.push(this.implied.tbody, this.top);
@@ -214,35 +207,36 @@ class TreeBuilder implements HtmlListener {
   }
 
   private openInFlow(tag: Tag): void {
-    const { name } = tag;
-    if (!tag.isBlock || KEEPS_PARAGRAPH.has(name)) {
-      if (name === "a") this.unclosed = this.unclosed.filter((one) => one.name !== "a");
-      if (name === "a" || name === "option") this.closeNearest(name);
+    const { name, kind } = tag;
+    if (!kind.endsParagraph) {
+      if (name === "a" && this.unclosed.length > 0) this.unclosed = this.unclosed.filter((one) => one.name !== "a");
+      if (name === "a" || name === "option") this.closeNearest(kind);
       if (this.unclosed.length > 0) this.reopen();
     } else {
-      if (name !== "table" || !this.page.isQuirky) this.closeNearest("p");
-      const block = this.stack[this.top.block].tag.name;
+      if (name !== "table" || !this.page.isQuirky) this.closeNearest(PARAGRAPH);
+      const around = this.stack[this.top.block].tag.kind;
+      const block = around.name;
       const isItem =
         name === "li" ? block === "li" : (name === "dd" || name === "dt") && (block === "dd" || block === "dt");
-      if (isItem) this.closeNearest(block);
-      else if (name === "table" && TABLE_FRAME.has(block)) this.closeNearest("table");
-      else if (kindOf(name) === "h1" && kindOf(this.top.tag.name) === "h1") this.pop();
+      if (isItem) this.closeNearest(around);
+      else if (name === "table" && around.isFrame) this.closeNearest(kind);
+      else if (kind.family === "h1" && this.top.tag.kind.family === "h1") this.pop();
     }
     this.push(tag, this.flowParent());
     // A form that stands between a table's rows holds nothing.
-    if (EMPTY.has(name) || (name === "form" && this.top.parent !== this.stack[this.top.depth - 1])) this.pop();
+    if (kind.isEmpty || (name === "form" && this.top.parent !== this.stack[this.top.depth - 1])) this.pop();
   }
 
   /** An end tag does not reach out of a table or a cell, unless it is the table's own. */
-  private closeNearest(name: string): boolean {
-    const element = this.innermost.get(kindOf(name));
+  private closeNearest({ family, isCell, isFrame }: NameKind): boolean {
+    const element = this.innermost.get(family);
     if (!element) return false;
-    const isOfTable = CELLS.has(name) || TABLE_FRAME.has(name);
+    const isOfTable = isCell || isFrame;
     if (element.depth < (isOfTable ? (this.innermost.get("table")?.depth ?? 0) : this.top.scope)) return false;
     const cutShort: Tag[] = [];
     while (this.top !== element) {
       const { tag } = this.pop();
-      if (FORMATTING.has(tag.name) && cutShort.length < MAX_REOPENED) cutShort.unshift(tag);
+      if (tag.kind.isFormatting && cutShort.length < MAX_REOPENED) cutShort.unshift(tag);
     }
     this.pop();
     if (isOfTable || cutShort.length > 0)
@@ -255,23 +249,22 @@ class TreeBuilder implements HtmlListener {
   }
 
   private push(tag: Tag, parent: Element): void {
-    const { name } = tag;
+    const { name, family, isCell, isBlock } = tag.kind;
     const element = new Element(tag, parent);
     element.depth = this.stack.length;
-    element.scope = name === "table" || CELLS.has(name) ? element.depth : this.top.scope;
-    element.block = tag.isBlock ? element.depth : this.top.block;
+    element.scope = name === "table" || isCell ? element.depth : this.top.scope;
+    element.block = isBlock ? element.depth : this.top.block;
     this.top = element;
     this.stack.push(element);
     this.add(Kind.start, element, "");
-    const kind = kindOf(name);
-    element.namesake = this.innermost.get(kind);
-    this.innermost.set(kind, element);
+    element.namesake = this.innermost.get(family);
+    this.innermost.set(family, element);
   }
 
   private pop(): Element {
     const element = this.stack.pop() as Element;
     this.top = this.stack[element.depth - 1];
-    this.innermost.set(kindOf(element.tag.name), element.namesake);
+    this.innermost.set(element.tag.kind.family, element.namesake);
     this.add(Kind.end, element, "");
     return element;
   }

@@ -31,9 +31,9 @@ function isSpeakable(letters: string): boolean {
   return word.length > MIN_SPACED_LETTERS && vowels < word.length && 4.5 * vowels >= word.length;
 }
 
-function isLetter({ kinds, starts, ends, count }: Tokens, token: number, text: string): boolean {
+function isLetter({ kinds, starts, ends, count, codes }: Tokens, token: number): boolean {
   if (token >= count || kinds[token] !== Kind.word) return false;
-  return ends[token] - starts[token] === 1 && text.charCodeAt(starts[token]) < 0x530;
+  return ends[token] - starts[token] === 1 && codes[starts[token]] < 0x530;
 }
 
 /** Looks for single letters at even gaps from `first` on. Gives the last token that it has dealt with. */
@@ -45,7 +45,7 @@ function findSpaced(text: string, tokens: Tokens, first: number, edits: Edit[]):
   if (!SPACER.test(gap) || /['’\d]/.test(text[starts[first] - 1] ?? "")) return first;
   let letters = text[starts[first]];
   let last = first;
-  while (isLetter(tokens, last + 1, text) && gapAfter(last) === gap) letters += text[starts[++last]];
+  while (isLetter(tokens, last + 1) && gapAfter(last) === gap) letters += text[starts[++last]];
   if (letters.length < 3) return first;
   // As in "a f r e e gift".
   if (/^[aAI]/.test(letters) && !isKnown(letters) && isKnown(letters.slice(1))) return first;
@@ -56,17 +56,17 @@ function findSpaced(text: string, tokens: Tokens, first: number, edits: Edit[]):
   return last;
 }
 
-function touchesNext(text: string, { starts, ends }: Tokens, token: number): boolean {
+function touchesNext({ starts, ends, codes }: Tokens, token: number): boolean {
   const gap = starts[token + 1] - ends[token];
   if (gap !== 1) return gap === 0;
-  const sign = text.charCodeAt(ends[token]);
+  const sign = codes[ends[token]];
   return sign === 33 || sign === 64 || sign === 124;
 }
 
 /** Looks at the tokens that touch one another from `first` on. Gives the last of them. */
 function findLeet(text: string, tokens: Tokens, first: number, edits: Edit[]): number {
   let last = first + 1;
-  while (last + 1 < tokens.count && touchesNext(text, tokens, last)) last++;
+  while (last + 1 < tokens.count && touchesNext(tokens, last)) last++;
   const start = tokens.starts[first];
   const end = tokens.ends[last];
   if (end - start < 4 || end - start > 20) return last;
@@ -79,11 +79,11 @@ function findLeet(text: string, tokens: Tokens, first: number, edits: Edit[]): n
 }
 
 /** The next token that touches its neighbour, or is a lone character two before another. This loop sees every word. */
-function nextSuspect(text: string, tokens: Tokens, from: number): number {
+function nextSuspect(tokens: Tokens, from: number): number {
   const { starts, ends, count } = tokens;
   for (let token = from; token + 1 < count; token++) {
     const isLone = ends[token] - starts[token] === 1 && token + 2 < count && ends[token + 2] - starts[token + 2] === 1;
-    if (isLone || touchesNext(text, tokens, token)) return token;
+    if (isLone || touchesNext(tokens, token)) return token;
   }
   return -1;
 }
@@ -92,10 +92,9 @@ function nextSuspect(text: string, tokens: Tokens, from: number): number {
 export function withPlainSpelling(text: string, tokens: Tokens, disguises: string[]): string {
   const spaced: Edit[] = [];
   const leet: Edit[] = [];
-  for (let token = nextSuspect(text, tokens, 0); token >= 0; token = nextSuspect(text, tokens, token + 1)) {
-    if (touchesNext(text, tokens, token)) token = findLeet(text, tokens, token, leet);
-    else if (isLetter(tokens, token + 2, text) && isLetter(tokens, token, text))
-      token = findSpaced(text, tokens, token, spaced);
+  for (let token = nextSuspect(tokens, 0); token >= 0; token = nextSuspect(tokens, token + 1)) {
+    if (touchesNext(tokens, token)) token = findLeet(text, tokens, token, leet);
+    else if (isLetter(tokens, token + 2) && isLetter(tokens, token)) token = findSpaced(text, tokens, token, spaced);
   }
   const isSpaced = spaced.some(({ isWeak }) => !isWeak);
   if (!isSpaced && leet.length === 0) return text;
