@@ -103,11 +103,12 @@ function appendDistinct(
     // Odd, so that the product is 0 only for an empty slot or the same key: two tests would be mispredicted.
     const key = (bucket << 1) | 1;
     let slot = bucket & mask;
-    while (Math.imul(seen[slot], seen[slot] ^ key) !== 0) slot = (slot + 1) & mask;
+    let there = seen[slot];
+    for (; Math.imul(there, there ^ key) !== 0; there = seen[slot]) slot = (slot + 1) & mask;
     // Written whether new or not, for the same reason.
     out[length] = bucket;
     ranks[at] = length - from;
-    length += ~seen[slot] & 1;
+    length += ~there & 1;
     seen[slot] = key;
   }
   ranks[count] = length - from;

@@ -8,29 +8,30 @@ export type Role = (typeof Role)[keyof typeof Role];
 
 /** A value for each pair of counts, worked out when first asked for: one message needs few of them. */
 export class TallyValues {
-  private readonly values: Float64Array;
+  /** Infinite until it is worked out. A hot loop reads this, and calls `meet` if its sum comes out infinite. */
+  readonly values: Float64Array;
+  private met = 0;
 
   constructor(
     private readonly columns: Columns,
     private readonly formula: (spam: number, normal: number) => number,
   ) {
     this.values = new Float64Array(columns.tallies.spam.length).fill(Number.POSITIVE_INFINITY);
+    this.of(0);
   }
 
   of(tally: number): number {
-    const value = this.values[tally];
-    return value < 1e300 ? value : this.workOut(tally);
+    const { spam, normal } = this.columns.tallies;
+    if (this.values[tally] > 1e300) this.values[tally] = this.formula(spam[tally], normal[tally]);
+    return this.values[tally];
   }
 
-  /** Looks up the columns from `from` to `to` in two short loops, so that their cache misses overlap. */
-  gather(columns: Int32Array, from: number, to: number, out: Float64Array): void {
+  /** Works out the values of some columns; or, once that has been asked often, of all. */
+  meet(columns: Int32Array, from: number, to: number): void {
     const { tallyOf } = this.columns;
-    const { values } = this;
-    for (let at = from; at < to; at++) out[at] = columns[at] < 0 ? 0 : tallyOf[columns[at]];
-    for (let at = from; at < to; at++) {
-      const tally = out[at] | 0;
-      out[at] = values[tally] < 1e300 ? values[tally] : this.workOut(tally);
-    }
+    this.met += to - from;
+    if (this.met > this.values.length) for (let tally = 0; tally < this.values.length; tally++) this.of(tally);
+    else for (let at = from; at < to; at++) if (columns[at] >= 0) this.of(tallyOf[columns[at]]);
   }
 
   /** The size of each column's value, standardized if the columns are. */
@@ -40,12 +41,6 @@ export class TallyValues {
     const sizes = new Float64Array(tallyOf.length);
     for (let at = 0; at < sizes.length; at++) sizes[at] = byTally[tallyOf[at]] * (boosts ? boosts[at] : 1);
     return sizes;
-  }
-
-  private workOut(tally: number): number {
-    const { spam, normal } = this.columns.tallies;
-    this.values[tally] = this.formula(spam[tally], normal[tally]);
-    return this.values[tally];
   }
 }
 

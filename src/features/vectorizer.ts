@@ -9,8 +9,7 @@ import { versionOf } from "./versions";
 const { damping, dampingAFeature, weakRatio, votesEvenAt, votesPower, meanScale, meanDamping } = WEIGHING;
 
 /** A value's size, or 0 if it is weak. It has no branch. */
-export const strongPart = (value: number, weak: number = weakRatio): number =>
-  Math.abs(value) * +(Math.abs(value) > weak);
+export const strongPart = (value: number, weak: number): number => Math.abs(value) * +(Math.abs(value) > weak);
 
 const voteBoost = ({ spam, normal }: ByClass): number => (votesEvenAt / Math.max(1, spam + normal)) ** votesPower;
 
@@ -24,27 +23,6 @@ export function voteNames(settings: FeatureSettings): string[] {
 }
 
 export const voteCount = (settings: FeatureSettings): number => voteNames(settings).length;
-
-/** Moves the columns that were found to the entries from `first` on, with no branch. Gives the entry after the last. */
-function keepKnown(
-  found: Int32Array,
-  from: number,
-  to: number,
-  columns: Int32Array,
-  origins: Int32Array,
-  first: number,
-  keepsUnknown: boolean,
-): number {
-  const always = Number(keepsUnknown);
-  let entry = first;
-  for (let at = from; at < to; at++) {
-    const column = found[at - from];
-    columns[entry] = column;
-    origins[entry] = at;
-    entry += (~column >>> 31) | always;
-  }
-  return entry;
-}
 
 /**
  * Weighs rows of buckets into vectors. After `read`, entry `k` of group `g` is the feature `columns[k]`,
@@ -123,21 +101,33 @@ export class Vectorizer {
     return scale * (this.base?.of(this.known.tallyOf[this.columns[entry]] ?? 0) ?? 0);
   }
 
+  /** An unknown column is masked, since a branch would be mispredicted. */
   private readGroup(rows: Rows, from: number, to: number, group: number, base: TallyValues): void {
-    const { columns, values, origins } = this;
+    const { columns, values, origins, found } = this;
+    const { tallyOf } = this.known;
+    const byTally = base.values;
     const first = group === 0 ? 0 : this.ends[group - 1];
-    const keepsUnknown = this.settings.tokens === "raw" && base.of(0) !== 0;
-    lookUp(this.known.buckets, rows.buckets, from, to, this.found);
-    const entry = keepKnown(this.found, from, to, columns, origins, first, keepsUnknown);
-    base.gather(columns, first, entry, values);
+    const keepsUnknown = Number(this.settings.tokens === "raw" && byTally[0] !== 0);
     const weak = this.votes.length > 0 ? weakRatio : 0;
+    lookUp(this.known.buckets, rows.buckets, from, to, found);
+    let entry = first;
     let sum = 0;
     let squares = 0;
-    for (let at = first; at < entry; at++) {
-      const value = values[at];
-      values[at] = strongPart(value, weak);
+    for (let at = from; at < to; at++) {
+      const column = found[at - from];
+      const isKnown = ~column >> 31;
+      const value = byTally[tallyOf[column & isKnown] & isKnown];
+      columns[entry] = column;
+      origins[entry] = at;
+      values[entry] = strongPart(value, weak);
+      entry += (isKnown & 1) | keepsUnknown;
       sum += value;
       squares += value * value;
+    }
+    if (squares === Number.POSITIVE_INFINITY) {
+      base.meet(found, 0, to - from);
+      this.readGroup(rows, from, to, group, base);
+      return;
     }
     for (let at = first; rows.counts && at < entry; at++) values[at] *= rows.counts[origins[at]];
     this.ends[group] = entry;
@@ -179,7 +169,7 @@ export class Vectorizer {
   }
 
   private reserve(entries: number): void {
-    if (entries <= this.columns.length) return;
+    if (entries < this.columns.length) return;
     this.columns = new Int32Array(2 * entries);
     this.values = new Float64Array(2 * entries);
     this.origins = new Int32Array(2 * entries);

@@ -59,7 +59,7 @@ export class FitReader {
       };
     }
     const first = rows.starts[row * rows.groups];
-    sums.read(rows, first, first + whole[2 * vectorizer.groups.length - 1]);
+    sums.read(rows, first, views);
     const isKnown = this.knowsAny(whole, (group) => sums.known(whole[2 * group], whole[2 * group + 1]));
     let points = 0;
     for (let at = whole[2 * Place.signs]; this.points.size > 0 && at < whole[2 * Place.signs + 1]; at++)
@@ -132,7 +132,7 @@ export class FitReader {
     const shareOf = (group: number): number =>
       sums.known(view[2 * group], view[2 * group + 1], normal) /
       Math.max(1, sizeOf(view, group) + (isWindow ? familiarDoubt : 0));
-    const ofRun = sums.mostKnown(view[0], view[1], familiarRun, normal) / Math.max(1, familiarRun + familiarDoubt);
+    const ofRun = sums.known(view[0], view[1], normal, familiarRun) / Math.max(1, familiarRun + familiarDoubt);
     const share = Math.max(shareOf(Place.words), familiarPairs * shareOf(Place.pairs), ofRun);
     return unfamiliarScore + familiarGain * Math.max(0, share - familiarShare);
   }

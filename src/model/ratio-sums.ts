@@ -1,3 +1,4 @@
+import { WEIGHING } from "../constants";
 import { lookUp } from "../features/bucket-set";
 import type { Stretches } from "../features/row-parts";
 import type { Rows } from "../features/rows";
@@ -6,17 +7,17 @@ import { strongPart, type Vectorizer } from "../features/vectorizer";
 import type { Fitted } from "./model";
 
 /**
- * Running sums along a row of the default recipe, from which any stretch of it can be scored at once.
- * Entry `k` of each is the sum over the row's first `k` features.
+ * Running sums along a row of the default recipe, from which each view of it can be scored at once. Where `k` is an
+ * edge of a view, entry `k` of each is the sum over the row's first `k` features.
  */
 export class RatioSums {
   private ratios = new Float64Array(0);
   private squares = new Float64Array(0);
   /** Of each feature's value times its weight, before the group's scale and the weights' step. */
   private weighted = new Float64Array(0);
-  /** Each feature's pair of counts; 0 for an unknown one. */
-  private tallies = new Int32Array(0);
-  private codes = new Int32Array(0);
+  /** Each feature's; -1 for an unknown one. */
+  private columns = new Int32Array(0);
+  private isEdge = new Uint8Array(0);
   private readonly values: TallyValues;
 
   constructor(
@@ -26,16 +27,17 @@ export class RatioSums {
     this.values = baseValues(fitted.columns, fitted.settings, Role.unseen);
   }
 
-  /** Reads the features of `rows.buckets` from `from` to `to`, in short loops, so that their cache misses overlap. */
-  read({ buckets }: Rows, from: number, to: number): void {
-    const count = to - from;
-    if (count >= this.tallies.length) {
+  /** The row starts at `first` of `rows.buckets`, and the first view is the whole of it. */
+  read({ buckets }: Rows, first: number, views: Stretches[]): void {
+    const count = views[0][2 * this.vectorizer.groups.length - 1];
+    if (count >= this.columns.length) {
       [this.ratios, this.squares, this.weighted] = [0, 0, 0].map(() => new Float64Array(2 * count + 1));
-      [this.tallies, this.codes] = [0, 0].map(() => new Int32Array(2 * count + 1));
+      [this.columns, this.isEdge] = [new Int32Array(2 * count + 1), new Uint8Array(2 * count + 1)];
     }
-    lookUp(this.fitted.columns.buckets, buckets, from, to, this.tallies);
-    this.fetch(count);
-    this.addUp(count);
+    const isEdge = this.isEdge.fill(0, 0, count);
+    for (const view of views) for (let at = 0; at < view.length; at++) isEdge[view[at]] = 1;
+    lookUp(this.fitted.columns.buckets, buckets, first, first + count, this.columns);
+    while (this.addUp(count) === Number.POSITIVE_INFINITY) this.values.meet(this.columns, 0, count);
   }
 
   /** The row's score, if it had only these stretches. */
@@ -58,41 +60,39 @@ export class RatioSums {
     return this.ratios[stretches[2 * group + 1]] - this.ratios[stretches[2 * group]];
   }
 
-  /** How many of some features training has seen; with `counts`, in that class. */
-  known(from: number, to: number, counts?: Uint32Array): number {
-    let known = 0;
-    for (let at = from; at < to; at++) known += +((counts ? counts[this.tallies[at]] : this.tallies[at]) > 0);
-    return known;
-  }
-
-  /** The most that `known` gives for any `length` features in a row. */
-  mostKnown(from: number, to: number, length: number, counts: Uint32Array): number {
+  /** The most of any `length` features in a row, of a stretch, that training has seen; with `counts`, in that class. */
+  known(from: number, to: number, counts?: Uint32Array, length = to - from): number {
+    const { tallyOf } = this.fitted.columns;
+    const isKnown = (at: number): number =>
+      +(this.columns[at] >= 0 && (!counts || counts[tallyOf[this.columns[at]]] > 0));
     let most = 0;
     for (let at = from, known = 0; at < to; at++) {
-      known += +(counts[this.tallies[at]] > 0) - +(at - length >= from && counts[this.tallies[at - length]] > 0);
+      known += isKnown(at) - (at - length >= from ? isKnown(at - length) : 0);
       most = Math.max(most, known);
     }
     return most;
   }
 
-  /** `tallies` has columns going in. An unknown one is masked, since a branch would be mispredicted. */
-  private fetch(count: number): void {
-    const { tallies, codes } = this;
-    const { columns, weights } = this.fitted;
-    for (let at = 0; at < count; at++) {
-      const isKnown = ~tallies[at] >> 31;
-      codes[at] = weights.codes[tallies[at] & isKnown] & isKnown;
-      tallies[at] = columns.tallyOf[tallies[at] & isKnown] & isKnown;
+  /** Gives the sum of the squares. An unknown column is masked, since a branch would be mispredicted. */
+  private addUp(count: number): number {
+    const { columns, isEdge, fitted } = this;
+    const { tallyOf } = fitted.columns;
+    const { codes } = fitted.weights;
+    const { values } = this.values;
+    const { weakRatio } = WEIGHING;
+    for (let at = 0, sum = 0, square = 0, product = 0; at < count; ) {
+      const isKnown = ~columns[at] >> 31;
+      const column = columns[at] & isKnown;
+      const ratio = values[tallyOf[column] & isKnown];
+      const code = codes[column] & isKnown;
+      sum += ratio;
+      square += ratio * ratio;
+      product += Math.imul(code, Math.abs(code)) * strongPart(ratio, weakRatio);
+      if (isEdge[++at] === 0) continue;
+      this.ratios[at] = sum;
+      this.squares[at] = square;
+      this.weighted[at] = product;
     }
-  }
-
-  private addUp(count: number): void {
-    const { ratios, squares, weighted, tallies, codes, values } = this;
-    for (let at = 0, sum = 0, square = 0, product = 0; at < count; at++) {
-      const ratio = values.of(tallies[at]);
-      ratios[at + 1] = sum += ratio;
-      squares[at + 1] = square += ratio * ratio;
-      weighted[at + 1] = product += Math.imul(codes[at], Math.abs(codes[at])) * strongPart(ratio);
-    }
+    return this.squares[count];
   }
 }
