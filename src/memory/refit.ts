@@ -5,7 +5,7 @@ import { Classifier } from "../model/classifier";
 import { asBase, baseOf, leadingFit, type Model, type Part, type Remembered } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { blankFit, combined, modelOf, ownPart } from "../train/base";
-import { corpusOf } from "../train/corpus";
+import { corpusOf, isLarge } from "../train/corpus";
 import { withTrainPool } from "../train/read";
 import { type Plan, trainModel } from "../train/train";
 import { marginOf } from "./choose";
@@ -14,9 +14,6 @@ import type { Lesson } from "./lesson";
 import type { Mistakes } from "./outcome";
 
 // Fitting a model again from the lessons that are worth it, with its own settings, base and threshold.
-
-/** With fewer features than this, threads cost more than they save. */
-const THREADED_FEATURES = 4e6;
 
 /** A model that has yet to learn anything. With no base, it flags nothing. */
 export const learnerModel = (settings: Settings, base?: Part[]): Model => ({
@@ -72,9 +69,8 @@ async function fitted(model: Model, lessons: Lesson[], plan: Plan, { workers, is
   // Word vectors cannot be learned from remembered rows, so they are always carried over.
   const withVectors = model.parts.find(({ fitted }) => fitted?.vectors)?.fitted;
   const start = withVectors ?? (isCold || model.parts[0].isBase ? undefined : model.parts[0].fitted);
-  const isLarge = corpus.blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) > THREADED_FEATURES;
   const job = async (pool: Parameters<typeof trainModel>[2]): Promise<Model> => {
-    if (isLarge && workers !== 1) pool.start();
+    if (isLarge(corpus) && workers !== 1) pool.start();
     return (await trainModel(corpus, plan, pool, { inPlace: true, start, isSure })).model;
   };
   return withTrainPool({ featureSets: [] }, workers, job, !growsTrees(model.settings));

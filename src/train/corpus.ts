@@ -75,6 +75,10 @@ export const mapRows = <T>(
 export const examplesOf = (corpus: Corpus): Example[] =>
   mapRows(corpus, (rows, row, at) => ({ rows: singleRow(rows, row), isSpam: corpus.isSpam[at] === 1 }));
 
+/** With fewer features, threads cost a fit more than they save. */
+export const isLarge = ({ blocks }: Corpus): boolean =>
+  blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) > 4e6;
+
 export const placesIn = ({ numbers }: Corpus): Int32Array => numbers.map((_, at) => at);
 
 /** The messages at these places. */
