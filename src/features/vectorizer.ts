@@ -18,7 +18,8 @@ const voteBoost = ({ spam, normal }: ByClass): number => (votesEvenAt / Math.max
  * of ratios, then every group's mean, which says what the sum cannot: how much of the message is unknown or neutral.
  */
 export function voteNames(settings: FeatureSettings): string[] {
-  const sums = settings.weighting === "ratio" ? groupsOf(settings).map(({ name }) => name) : [];
+  const sums =
+    settings.weighting === "ratio" && settings.tokens !== "sequence" ? groupsOf(settings).map(({ name }) => name) : [];
   return versionOf(settings).hasMeanVotes ? [...sums, ...sums.map((name) => `${name} mean`)] : sums;
 }
 

@@ -15,13 +15,13 @@ export const OPTIMIZERS = ["auto", "lbfgs", "sgd"] as const;
 export const PENALTIES = ["l2", "l1", "none"] as const;
 export const DEFAULT_SEED = 11;
 export const TREE_DEFAULTS = { impurity: "gini", depth: 1000, leaf: 1, trees: 100 } as const;
-export const VECTOR_DEFAULTS = { dimensions: 100, window: 5, occurrences: 5, passes: 5 } as const;
+export const VECTOR_DEFAULTS = { dimensions: 100, window: 15, occurrences: 2, passes: 5 } as const;
 
 const PRESETS = {
   best: { tokens: "all", features: 2 ** 22, weighting: "ratio" },
   hashing: { tokens: "raw", features: 10_000, weighting: "count" },
   vocabulary: { tokens: "vocabulary", features: 10_000, weighting: "count" },
-  word2vec: { tokens: "sequence", features: 100_000, weighting: "binary" },
+  word2vec: { tokens: "sequence", features: 100_000, weighting: "ratio" },
 } as const;
 
 export type Recipe = keyof typeof PRESETS;
@@ -122,10 +122,10 @@ export const isStored = (name: string, { algorithm, recipe }: { algorithm?: unkn
     : !Object.hasOwn(TREE_DEFAULTS, name) || algorithm === "forest" || (algorithm === "tree" && name !== "trees");
 
 /** The penalty that suits the size of the vectors: short ones need large weights. */
-function usualRegularization({ weighting, normalize, standardize, algorithm, penalty }: Settings): number {
+function usualRegularization({ tokens, weighting, normalize, standardize, algorithm, penalty }: Settings): number {
   if (penalty === "none") return 0;
-  const isShort = normalize || (weighting === "ratio" && !standardize);
-  const l2 = isShort ? 1 / 300 : weighting === "tfidf" || standardize ? 10 : 1;
+  const isShort = normalize || (weighting === "ratio" && !standardize && tokens !== "sequence");
+  const l2 = isShort ? 1 / 300 : weighting === "tfidf" || standardize || tokens === "sequence" ? 10 : 1;
   const forLoss = hasSquaredLoss({ algorithm }) ? 10 : 1;
   return penalty === "l1" ? (isShort ? 0.01 : 0.3) : l2 * forLoss;
 }
@@ -167,8 +167,8 @@ function contradiction(choices: Choices, settings: Settings): string | undefined
   if (recipe === "word2vec" && (standardize || normalize))
     return `--recipe word2vec scales its vectors itself; leave out --${standardize ? "standardize" : "normalize"}`;
   // A training message's ratios leave it out, so a tree could read its class off their exact values.
-  if (weighting === "ratio" && (recipe === "word2vec" || onlyCounts(settings)))
-    return `${onlyCounts(settings) ? `--algorithm ${algorithm}` : "--recipe word2vec"} needs counts, not --weighting ratio; use binary, count or tfidf`;
+  if (weighting === "ratio" && onlyCounts(settings))
+    return `--algorithm ${algorithm} needs counts, not --weighting ratio; use binary, count or tfidf`;
   if (algorithm === "bayes" && standardize)
     return "--algorithm bayes needs counts, which --standardize would distort; leave it out";
   if (settings.tokens === "all" && settings.features < MIN_GROUPED_FEATURES)

@@ -2,10 +2,9 @@ import { TRAINING } from "../constants";
 import { InputError } from "../errors";
 import { listBuckets, positionOf } from "../features/bucket-set";
 import { type Columns, chooseColumns, columnCount } from "../features/columns";
-import { sharedWords } from "../features/rows";
-import { bucketCount, groupsOf, hasPlainRatios, isGuarded } from "../features/settings";
+import { groupsOf, hasPlainRatios, isGuarded } from "../features/settings";
 import { Role } from "../features/tally-values";
-import { Vectorizer } from "../features/vectorizer";
+import { Vectorizer, voteCount } from "../features/vectorizer";
 import { type Fitted, scoringFor } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { quantize, weightAt } from "../model/weights";
@@ -27,13 +26,13 @@ import { sum, sumOfMagnitudes } from "../optimize/vectors";
 import { type Corpus, countByClass, mapRows } from "./corpus";
 import { fitForest } from "./forest";
 import { setMarksAside } from "./marks";
-import { labelled, threadedDesign } from "./matrix";
+import { countsOf, threadedDesign } from "./matrix";
 import { trustInLabels } from "./misfiled";
 import type { Progress, TrainPool } from "./read";
 
 /** Going further changes no error count of the default recipe; the others are flatter near their optimum. */
-const toleranceFor = ({ weighting, penalty }: Settings): number =>
-  weighting === "ratio" && penalty === "l2" ? 1e-3 : 1e-5;
+const toleranceFor = (settings: Settings): number =>
+  voteCount(settings) > 0 && settings.penalty === "l2" ? 1e-3 : 1e-5;
 
 /** Of the duality gap, which is several times the distance from the optimum. */
 const DUAL_TOLERANCE = 5e-3;
@@ -83,9 +82,8 @@ export async function findColumns(
   settings: Settings,
   pool: TrainPool,
 ): Promise<{ columns: Columns; markedFields: string[] }> {
-  const counts = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
+  const counts = await countsOf(corpus, settings, pool);
   const messages = countByClass(corpus.isSpam);
-  await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [counts.normal, counts.spam]);
   // A tree would ask about a mark and nothing else.
   const fearsMarks = isGuarded(settings) || (growsTrees(settings) && settings.tokens === "all");
   const markedFields = fearsMarks ? setMarksAside({ byBucket: counts, messages }, settings, corpus) : [];
@@ -218,7 +216,7 @@ export async function fit(corpus: Corpus, settings: Settings, pool: TrainPool, o
 
 export function toFitted({ columns, weights, intercept, forest, vectors }: Learned, settings: Settings): Fitted {
   const sparse = weights.subarray(0, columnCount(columns));
-  const isShort = settings.weighting === "ratio" && !settings.standardize && settings.penalty === "l2";
+  const isShort = voteCount(settings) > 0 && !settings.standardize && settings.penalty === "l2";
   return {
     settings,
     origin: "trained",

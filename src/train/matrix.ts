@@ -1,6 +1,6 @@
-import { type Columns, columnCount } from "../features/columns";
+import { type ByClass, type Columns, columnCount } from "../features/columns";
 import { sharedDoubles, sharedWords } from "../features/rows";
-import type { FeatureSettings } from "../features/settings";
+import { bucketCount, type FeatureSettings, groupsOf } from "../features/settings";
 import { baseValues, Role } from "../features/tally-values";
 import { voteCount } from "../features/vectorizer";
 import type { Design, SparseRow } from "../optimize/problem";
@@ -9,13 +9,24 @@ import type { Corpus } from "./corpus";
 import type { Labelled, Matrix } from "./products";
 import type { TrainPool } from "./read";
 
-export const labelled = ({ blocks, blockOf, rowOf, isSpam }: Corpus): Labelled => ({
+const labelled = ({ blocks, blockOf, rowOf, isSpam }: Corpus): Labelled => ({
   blocks,
   blockOf,
   rowOf,
   isSpam,
   next: sharedWords(1),
 });
+
+/** For each bucket, how many messages of each class have it. */
+export async function countsOf(
+  corpus: Corpus,
+  settings: FeatureSettings,
+  pool: TrainPool,
+): Promise<ByClass<Uint32Array>> {
+  const [normal, spam] = [0, 0].map(() => sharedWords(bucketCount(settings)));
+  await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [normal, spam]);
+  return { spam, normal };
+}
 
 /** The training vectors, as the solvers see them. The votes are dense, and are this thread's work. */
 export async function threadedDesign(

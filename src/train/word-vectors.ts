@@ -1,11 +1,11 @@
 // The word2vec recipe. A linear learner on a message's mean vector gives each word one weight, the product of its
 // vector with the learner's. So the result is scored and explained like any other linear fit.
 import { InputError } from "../errors";
-import { bucketSet, lookUp } from "../features/bucket-set";
-import { type Columns, columnCount, columnsOf } from "../features/columns";
+import { bucketSet, listBuckets, lookUp } from "../features/bucket-set";
+import { columnCount, columnsOf } from "../features/columns";
 import { fingerprint } from "../features/hash";
-import { type Rows, sharedWords, wordsInOrder } from "../features/rows";
-import { bucketCount, groupsOf } from "../features/settings";
+import { type Rows, wordsInOrder } from "../features/rows";
+import { bucketCount } from "../features/settings";
 import { Role } from "../features/tally-values";
 import { Vectorizer } from "../features/vectorizer";
 import type { Fitted } from "../model/model";
@@ -18,12 +18,12 @@ import { learnWordVectors } from "../optimize/skip-gram";
 import { addScaled, dot } from "../optimize/vectors";
 import { type Corpus, countByClass, mapRows } from "./corpus";
 import type { FitOptions } from "./fit";
-import { labelled } from "./matrix";
+import { countsOf } from "./matrix";
 import type { TrainPool } from "./read";
 
-/** A vector for each column. */
+/** A vector for each of some buckets, which ascend. */
 interface Embedding {
-  columns: Columns;
+  buckets: Uint32Array;
   vectors: Weights;
 }
 
@@ -74,19 +74,14 @@ async function embed(
     (block) => pool.run("learnWords", block),
     (done, total) => progress?.("Word vectors", done, total),
   );
-  const having = { spam: sharedWords(bucketCount(settings)), normal: sharedWords(bucketCount(settings)) };
-  await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [having.normal, having.spam]);
-  return {
-    columns: columnsOf(buckets, having, countByClass(corpus.isSpam), settings),
-    vectors: quantize(Float64Array.from(vectors), 1),
-  };
+  return { buckets, vectors: quantize(Float64Array.from(vectors), 1) };
 }
 
 async function embeddingFor(...[corpus, settings, pool, options]: Parameters<typeof embed>): Promise<Embedding> {
   if (!corpus.blocks[0].order) {
     // Remembered messages have lost the order of their words, so the vectors stay as they are.
     const { columns, vectors } = options.start ?? {};
-    if (columns && vectors) return { columns, vectors };
+    if (columns && vectors) return { buckets: listBuckets(columns.buckets), vectors };
     throw new InputError("--recipe word2vec needs the messages themselves; run spamml train on them");
   }
   const { dimensions, window, occurrences, passes, features, seed } = settings;
@@ -118,14 +113,15 @@ export async function fitWordVectors(
   options: FitOptions,
   solve: (design: Design) => Promise<Solution>,
 ): Promise<Solution & Pick<Fitted, "columns" | "vectors">> {
-  const { columns, vectors } = await embeddingFor(options.foldOf ?? corpus, settings, pool, options);
+  const { buckets, vectors } = await embeddingFor(options.foldOf ?? corpus, settings, pool, options);
+  const columns = columnsOf(buckets, await countsOf(corpus, settings, pool), countByClass(corpus.isSpam), settings);
   const { dimensions = VECTOR_DEFAULTS.dimensions } = settings;
   const numbers = dequantize(vectors);
   const vectorOf = (column: number): Float64Array => numbers.subarray(column * dimensions, (column + 1) * dimensions);
   const vectorizer = new Vectorizer(columns, settings);
-  const means = mapRows(corpus, (rows, row) => {
+  const means = mapRows(corpus, (rows, row, at) => {
     const mean = new Float64Array(dimensions);
-    vectorizer.read(rows, row, Role.unseen).forEach((entry, share) => {
+    vectorizer.read(rows, row, corpus.isSpam[at] ? Role.spam : Role.normal).forEach((entry, share) => {
       addScaled(mean, share, vectorOf(vectorizer.columns[entry]));
     });
     return mean;
