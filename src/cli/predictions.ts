@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import type { Explanation } from "../model/explanation";
+import type { Explanation } from "../explain/explanation";
 import type { Prediction } from "../predict/tasks";
 import { printable } from "../printable";
 import { STDIN } from "../sources/input";

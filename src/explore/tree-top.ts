@@ -1,7 +1,7 @@
+import { reasonName } from "../explain/reason-names";
 import { type GroupName, groupsOf } from "../features/settings";
 import { type Forest, nodeValue } from "../model/forest";
 import type { Fitted } from "../model/model";
-import { reasonName } from "../model/reason-names";
 import { LEAF } from "../optimize/trees/nodes";
 
 /** How many questions deep the top of a tree goes. */

@@ -1,8 +1,8 @@
+import type { Explanation } from "../explain/explanation";
+import { sumsByKind } from "../explain/kinds";
 import { messageIdentity } from "../features/identity";
 import { fieldValue } from "../message/header-block";
 import type { Message } from "../message/message";
-import type { Explanation } from "../model/explanation";
-import { sumsByKind } from "../model/kinds";
 import type { Verdict } from "../model/verdict";
 import { idOf, type Note, type Why } from "./entry";
 

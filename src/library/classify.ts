@@ -1,7 +1,7 @@
+import { explain } from "../explain/explain";
 import type { Message } from "../message/message";
 import { parseMessage } from "../message/parse";
 import type { Classifier } from "../model/classifier";
-import { explain } from "../model/explain";
 import { parseModel } from "../model/format";
 import type { Model } from "../model/model";
 import type { Verdict } from "../model/verdict";

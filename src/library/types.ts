@@ -1,11 +1,11 @@
-import type { Explained } from "../model/explanation";
+import type { Explained } from "../explain/explanation";
 import type { Decision } from "../model/model";
 import type { Settings } from "../model/settings";
 import type { Verdict } from "../model/verdict";
 
 // What both entries of the library offer.
 
-export type { Explained, Explanation, Reason } from "../model/explanation";
+export type { Explained, Explanation, Reason } from "../explain/explanation";
 export type { Decision } from "../model/model";
 export type { Settings } from "../model/settings";
 export type { Label, Verdict } from "../model/verdict";

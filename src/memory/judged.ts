@@ -1,9 +1,9 @@
+import { explain } from "../explain/explain";
+import type { Explained } from "../explain/explanation";
 import type { Note } from "../history/entry";
 import { noteOf } from "../history/note";
 import type { Message } from "../message/message";
 import type { Classifier } from "../model/classifier";
-import { explain } from "../model/explain";
-import type { Explained } from "../model/explanation";
 import type { Verdict } from "../model/verdict";
 import { type Lesson, lessonMaker } from "./lesson";
 

@@ -1,10 +1,10 @@
+import { explain } from "../explain/explain";
+import type { Explanation } from "../explain/explanation";
 import type { Note } from "../history/entry";
 import { judgedForRecord } from "../memory/judged";
 import type { Lesson } from "../memory/lesson";
 import { excerptOf, type Message } from "../message/message";
 import { Classifier } from "../model/classifier";
-import { explain } from "../model/explain";
-import type { Explanation } from "../model/explanation";
 import type { Decision, Layer, Model } from "../model/model";
 import type { Verdict } from "../model/verdict";
 import { jsonLine } from "../printable";

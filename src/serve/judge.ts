@@ -1,9 +1,9 @@
 import { SKIPPED, type Status, statusOf } from "../delivery/status";
 import { LimitError } from "../errors";
+import type { Explanation } from "../explain/explanation";
 import { loginOf, verdictAction } from "../history/entry";
 import type { UserFit } from "../memory/users";
 import { asBuffer } from "../message/parse";
-import type { Explanation } from "../model/explanation";
 import type { Decision, Layer, Model } from "../model/model";
 import type { Verdict } from "../model/verdict";
 import { type Job, laneFor, sentOf, type Workshop } from "./job";

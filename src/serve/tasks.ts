@@ -1,3 +1,5 @@
+import { analyse, explain } from "../explain/explain";
+import type { Examination, Explained, Step } from "../explain/explanation";
 import type { Note } from "../history/entry";
 import { noteOf } from "../history/note";
 import { judgedForRecord } from "../memory/judged";
@@ -10,8 +12,6 @@ import { fieldValue } from "../message/header-block";
 import { formOf, joinTexts, type Message, wholeText } from "../message/message";
 import { asBuffer, parseMessage } from "../message/parse";
 import { Classifier } from "../model/classifier";
-import { analyse, explain } from "../model/explain";
-import type { Examination, Explained, Step } from "../model/explanation";
 import type { Decision, Layer, Model } from "../model/model";
 import { readModelFile } from "../model/store";
 import type { Verdict } from "../model/verdict";

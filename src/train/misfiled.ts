@@ -3,7 +3,6 @@ import { solveLinear } from "../optimize/dense";
 import { sigmoid } from "../optimize/problem";
 import { addScaled, dot, multiplyDense } from "../optimize/vectors";
 
-const { misfiled: USUAL, cleanPrior } = TRAINING;
 const PENALTY = 0.01;
 const NEWTON_STEPS = 25;
 const RATE_STEPS = 30;
@@ -11,7 +10,7 @@ const RATE_STEPS = 30;
 const MAX_FITTED_ROWS = 10_000;
 
 /** The chance that a message is spam, given its label and the votes' opinion of it. */
-function chanceOfSpam(opinion: number, isSpam: number, rates: typeof USUAL): number {
+function chanceOfSpam(opinion: number, isSpam: number, rates: typeof TRAINING.misfiled): number {
   const asSpam = opinion * (isSpam ? 1 - rates.spam : rates.spam);
   return asSpam / (asSpam + (1 - opinion) * (isSpam ? rates.normal : 1 - rates.normal));
 }
@@ -20,7 +19,8 @@ function chanceOfSpam(opinion: number, isSpam: number, rates: typeof USUAL): num
 function opinions(votes: Float64Array, isSpam: Uint8Array): Float64Array {
   const width = votes.length / isSpam.length;
   const size = width + 1;
-  const kept = 1 - USUAL.spam - USUAL.normal;
+  const usual = TRAINING.misfiled;
+  const kept = 1 - usual.spam - usual.normal;
   // The last of each is the intercept's.
   const [weights, row] = [new Float64Array(size), new Float64Array(size).fill(1)];
   for (let step = 0; step < NEWTON_STEPS; step++) {
@@ -29,8 +29,8 @@ function opinions(votes: Float64Array, isSpam: Uint8Array): Float64Array {
     for (let at = 0; at < isSpam.length; at += Math.ceil(isSpam.length / MAX_FITTED_ROWS)) {
       for (let vote = 0; vote < width; vote++) row[vote] = votes[at * width + vote];
       const opinion = sigmoid(dot(row, weights));
-      addScaled(gradient, chanceOfSpam(opinion, isSpam[at], USUAL) - opinion, row);
-      const filed = USUAL.normal + kept * opinion;
+      addScaled(gradient, chanceOfSpam(opinion, isSpam[at], usual) - opinion, row);
+      const filed = usual.normal + kept * opinion;
       const information = (kept * opinion * (1 - opinion)) ** 2 / (filed * (1 - filed));
       for (let one = 0; information >= 1e-6 && one < size; one++)
         for (let other = 0; other < size; other++) curvature[one * size + other] += information * row[one] * row[other];
@@ -50,7 +50,8 @@ function opinions(votes: Float64Array, isSpam: Uint8Array): Float64Array {
  */
 export function trustInLabels(votes: Float64Array, isSpam: Uint8Array): Float64Array {
   const opinion = opinions(votes, isSpam);
-  let rates = USUAL;
+  const { cleanPrior } = TRAINING;
+  let rates = TRAINING.misfiled;
   for (let step = 0; step < RATE_STEPS; step++) {
     let [spam, missed, lost] = [0, 0, 0];
     for (let at = 0; at < isSpam.length; at++) {

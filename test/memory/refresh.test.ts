@@ -71,6 +71,14 @@ test("the memory is its owner's alone, holds no text, and is not needed to predi
   expect(space.scores("predict spam.txt")).toEqual(before);
 });
 
+test("training that remembers says so when the old corrections are lost, and a new limit does not hide that", () => {
+  const space = remembering();
+  space.ok("learn --normal", SPAM_MAIL);
+  rmSync(space.path(MEMORY));
+  space.refuses("refresh --max-remembered 100", /corrections: it is missing/);
+  expect(space.ok("train spam.txt normal.txt --remember").err).toMatch(/Lost the old model's 1 correction/);
+});
+
 test("forget takes a message off the disk, whether it was trained on or judged", () => {
   const space = remembering();
   const { size } = statSync(space.path(MEMORY));

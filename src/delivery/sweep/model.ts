@@ -1,11 +1,11 @@
 import { followLinks } from "../../atomic-file";
+import { explain } from "../../explain/explain";
+import type { Explained } from "../../explain/explanation";
 import { judgedLesson } from "../../memory/judged";
 import { learn, lessonsFor, withLessons } from "../../memory/learn";
 import { applyNews, type How, type Lesson, lessonMaker } from "../../memory/lesson";
 import type { Message } from "../../message/message";
 import { Classifier } from "../../model/classifier";
-import { explain } from "../../model/explain";
-import type { Explained } from "../../model/explanation";
 import type { Decision, Model } from "../../model/model";
 import { modelStamp, readModelFile, STARTER } from "../../model/store";
 import { decide, type Verdict } from "../../model/verdict";

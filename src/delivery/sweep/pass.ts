@@ -1,4 +1,4 @@
-import type { Explained } from "../../model/explanation";
+import type { Explained } from "../../explain/explanation";
 import type { Session } from "../../sources/imap/session";
 import type { Progress } from "../../train/read";
 import type { Charted } from "./chart";

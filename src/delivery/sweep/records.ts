@@ -1,8 +1,8 @@
+import type { Explained } from "../../explain/explanation";
 import { noteOf } from "../../history/note";
 import { History } from "../../history/store";
 import { Refresher } from "../../memory/refresher";
 import { Rememberer } from "../../memory/remember";
-import type { Explained } from "../../model/explanation";
 import type { Examined } from "./examine";
 import type { SweepModel } from "./model";
 import type { Action } from "./pass";

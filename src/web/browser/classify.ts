@@ -1,5 +1,5 @@
-import type { Examination } from "../../model/explanation";
-import { sumsByKind } from "../../model/kinds";
+import type { Examination } from "../../explain/explanation";
+import { sumsByKind } from "../../explain/kinds";
 import type { Decision } from "../../model/model";
 import { percent, signed } from "../../wording";
 import { offerCorrections } from "./correct";

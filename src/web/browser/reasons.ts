@@ -1,5 +1,5 @@
+import type { Kind } from "../../explain/explanation";
 import type { GroupName } from "../../features/settings";
-import type { Kind } from "../../model/explanation";
 import { printable } from "../../printable";
 import { signed } from "../../wording";
 import { element } from "./dom";

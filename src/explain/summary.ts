@@ -1,10 +1,10 @@
 import { sizeOf } from "../features/row-parts";
 import { Place } from "../features/settings";
-import type { Evidence } from "./evidence";
+import type { Evidence } from "../model/evidence";
+import { scoreOf } from "../model/rules";
+import type { Verdict } from "../model/verdict";
 import type { Adjustment, Explanation, Kind, Reason } from "./explanation";
 import { byKind } from "./kinds";
-import { scoreOf } from "./rules";
-import type { Verdict } from "./verdict";
 
 const CAUSES: Record<Kind, string> = {
   wording: "its wording",

@@ -2,10 +2,10 @@ import { partOfRow, wholeStretches } from "../features/row-parts";
 import { type GroupName, groupsOf, Place } from "../features/settings";
 import { answerName, answersIn } from "../features/signs/features";
 import { joinTexts, type Message } from "../message/message";
-import type { Classifier } from "./classifier";
+import type { Classifier } from "../model/classifier";
+import { verdictFor } from "../model/rules";
 import type { Analysis, Explained, Reason } from "./explanation";
 import { lackName, reasonName } from "./reason-names";
-import { verdictFor } from "./rules";
 import { summarize } from "./summary";
 
 interface Feature extends Reason {

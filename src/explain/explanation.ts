@@ -1,5 +1,5 @@
 import type { GroupName } from "../features/settings";
-import type { Verdict } from "./verdict";
+import type { Verdict } from "../model/verdict";
 
 /** One feature's push: above 0 toward spam. */
 export interface Reason {
