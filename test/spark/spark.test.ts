@@ -159,6 +159,11 @@ describe.skipIf(!program("spark-submit") || !program("java"))("on Spark", { time
     );
   });
 
+  test("an archive is refused, with the way out", () => {
+    spawnSync("tar", ["cf", "mail.tar", "spam.txt"], { cwd: space.home });
+    space.refuses(["train", "mail.tar", "normal.txt", ...ON_SPARK], /mail\.tar: it is an archive.*unpack it/);
+  });
+
   test("predict writes the local engine's lines", () => {
     space.ok("train spam.txt normal.txt");
     const paths = ["probe", "[é] spam", "box.mbox", ...TABLES];

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { evaluate, train } from "../../src/index";
 import { lines, SPAM_MAIL, textFiles, texts, workspace } from "../helpers";
+import { startServer } from "../serve/clients";
 
 const SMALL = "--recipe word2vec --dimensions 12 --passes 10";
 const countIn = (kind, word) => texts(kind, 300).filter((text) => text.split(" ").includes(word)).length;
@@ -112,6 +113,28 @@ test("it takes corrections, and a refresh keeps its vectors", () => {
   space.ok("refresh -m kept.json");
   expect(space.json("predict -m kept.json", SPAM_MAIL)[0].label).toBe("normal");
   expect(space.ok("export -m kept.json").out).toBe(before);
+});
+
+test("a server gives the scores that predict does", async () => {
+  const { url } = await startServer(space, "--http 0", { SPAMML_TOKEN: "" });
+  const answer = await fetch(`${url}/classify`, {
+    method: "POST",
+    body: SPAM_MAIL,
+    headers: { "content-type": "message/rfc822" },
+  });
+  expect((await answer.json()).score).toBe(space.json("predict", SPAM_MAIL)[0].score);
+});
+
+test("a word that both classes use alike has no say in the mean, unless the weighting is plain", () => {
+  const filled = (kind) => lines(texts(kind, 300).map((text) => `${text} zorblax`));
+  space.write({ s: filled("spam"), n: filled("normal"), two: "cash prize\ncash prize zorblax\n" });
+  const gap = (flags) => {
+    space.ok(`train s n ${SMALL} -m even.json${flags}`);
+    const [without, filler] = space.scores("predict two -m even.json");
+    return Math.abs(without - filler);
+  };
+  expect(gap("")).toBeLessThan(0.05);
+  expect(gap(" --weighting binary")).toBeGreaterThan(1);
 });
 
 test("the library has it", async () => {

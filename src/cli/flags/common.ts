@@ -54,7 +54,7 @@ export const configOption = (): Option =>
 export const jsonOption = (): Option => option("--json", "print JSON");
 
 export const workersOption = (): Option =>
-  option("--workers <n>", "threads to use (default: all cores)", wholeNumber(1, 256));
+  option("--workers <n>", "threads to use (default: up to all cores)", wholeNumber(1, 256));
 
 export function addDecision(command: Command): void {
   addGroup(
