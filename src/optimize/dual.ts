@@ -12,7 +12,7 @@ const FIRST_FLOOR = 1e-4;
 /** A row that earlier weights put further on its side is left out until the first check of all rows. */
 const SETTLED_MARGIN = 6;
 /** Where the classes lie far apart the objective is next to nothing. The tolerance takes it for this much a row. */
-const LEAST_LOSS = 0.004;
+const LEAST_LOSS = 0.001;
 /** A round leaves out the rows whose gaps add up to this share of the whole. Many close with no step of their own. */
 const POSTPONED = 0.15;
 /** A first fit starts on this many rows, and a share of the others: that shows which of the rest matter. */
