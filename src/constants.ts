@@ -122,6 +122,10 @@ export const TRAINING = {
 
   /** A correction that was judged rightly only has to stay this far on its side. */
   keepingMargin: 1,
+  /** How much a correction's feature is held back for each training message of the other class that has it. */
+  resistance: 3,
+  /** Caps the step for a correction that has little of its own to move. */
+  leastReach: 0.6,
   /** How many standard deviations above the average normal message one may lie, and still not be moved toward spam. */
   normalSpreads: 2.5,
 };

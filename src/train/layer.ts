@@ -21,6 +21,20 @@ function columnsOf({ columns, settings }: Fitted, buckets: Uint32Array): Int32Ar
   return found;
 }
 
+/**
+ * How freely each of a correction's features may move. One that the other class uses is held back, since moving it would
+ * take that class along; what is new or already on the correction's side does the work.
+ */
+function freedoms(fitted: Fitted, { rows, isSpam }: Example): Float32Array {
+  const { columns } = fitted;
+  const others = columns.tallies[isSpam ? "normal" : "spam"];
+  const found = columnsOf(fitted, rows.buckets);
+  const freedom = new Float32Array(found.length);
+  for (let at = 0; at < found.length; at++)
+    freedom[at] = found[at] < 0 ? 1 : 1 / (1 + TRAINING.resistance * others[columns.tallyOf[found[at]]]);
+  return freedom;
+}
+
 /** The standard deviation of what some weights add to a normal training message, times the number of those. */
 function spreadOverNormal({ columns }: Fitted, found: Int32Array, weightOf: (at: number) => number): number {
   const rarities = inverseFrequencies(columns);
@@ -62,7 +76,7 @@ function bucketsAbove(weights: Float32Array, least: number): Uint32Array {
   return Uint32Array.from(kept);
 }
 
-/** Passive-aggressive steps: each is the least change that puts its message past the margin. The vectors have unit length. */
+/** Passive-aggressive steps: each is the least change that puts its message past the margin, up to a limit. */
 function fitWeights(model: Model, corrections: Example[]): Float32Array {
   const classifier = new Classifier(model);
   const counted = leadingFit(model.parts);
@@ -85,7 +99,11 @@ function fitWeights(model: Model, corrections: Example[]): Float32Array {
       let shortfall = wanted;
       for (let at = 0; at < values.length; at++) shortfall -= weights[buckets[at]] * values[at];
       if (correction.isSpam ? shortfall <= 0 : shortfall >= 0) continue;
-      for (let at = 0; at < values.length; at++) weights[buckets[at]] += shortfall * values[at];
+      const freedom = freedoms(counted, correction);
+      let reach = 0;
+      for (let at = 0; at < values.length; at++) reach += freedom[at] * values[at] ** 2;
+      const step = shortfall / Math.max(reach, TRAINING.leastReach);
+      for (let at = 0; at < values.length; at++) weights[buckets[at]] += step * freedom[at] * values[at];
     }
   }
   undoSwing(counted, weights);

@@ -98,6 +98,8 @@ const WITHOUT = {
   leastWeight: [0, "a base"],
   spamAlone: [1, "spam on a base"],
   keepingMargin: [4, "corrected"],
+  resistance: [0, "corrected"],
+  leastReach: [1e-9, "corrected"],
   normalSpreads: [0, "corrected"],
 };
 
