@@ -11,13 +11,14 @@ const BIAS_SQUARED = 0.01;
 const FIRST_FLOOR = 1e-4;
 /** A row that earlier weights put further on its side is left out until the first check of all rows. */
 const SETTLED_MARGIN = 6;
-/** Where the classes lie far apart the objective is next to nothing. The tolerance takes it for this much a row. */
-const LEAST_LOSS = 0.001;
+/** With more rows than this, time matters, and the three shortcuts below are taken. */
+const MANY_ROWS = 2000;
+/** A first fit starts on this share of the rows, which shows which of the rest matter. */
+const FIRST_SHARE = 0.15;
 /** A round leaves out the rows whose gaps add up to this share of the whole. Many close with no step of their own. */
 const POSTPONED = 0.15;
-/** A first fit starts on this many rows, and a share of the others: that shows which of the rest matter. */
-const FIRST_ROWS = 500;
-const FIRST_SHARE = 0.1;
+/** Where the classes lie far apart the objective is next to nothing. The tolerance takes it for this much a row. */
+const LEAST_LOSS = 0.001;
 /** Between two checks of all rows, at most this many passes. */
 const PASSES_A_ROUND = 12;
 
@@ -143,8 +144,8 @@ export async function solveDual(
   const all = new Int32Array(design.rows).map((_, row) => row);
   if (start) await design.multiply(start.weights, scores);
   let rows: Int32Array = all.filter((row) => signs[row] * (scores[row] + (start?.intercept ?? 0)) < SETTLED_MARGIN);
-  shuffle(rows, random);
-  if (!start) rows = rows.subarray(0, FIRST_ROWS + FIRST_SHARE * rows.length);
+  const hurries = design.rows > MANY_ROWS;
+  if (hurries && !start) rows = rows.filter(() => random() < FIRST_SHARE);
   let [iterations, enough, floor] = [0, 0, FIRST_FLOOR];
   for (;;) {
     for (
@@ -160,13 +161,13 @@ export async function solveDual(
       stopping.onIteration?.(iterations);
     }
     const { gaps, gap, objective } = await descent.check();
-    enough = stopping.tolerance * Math.max(objective, LEAST_LOSS * design.rows);
+    enough = stopping.tolerance * Math.max(objective, hurries ? LEAST_LOSS * design.rows : 0);
     if (!(gap > enough) || iterations === stopping.iterations) {
       const coefficients = doubts.map((doubt, row) => signs[row] * doubt * descent.largest(row));
       const outcome = gap <= enough ? "converged" : gap > enough ? "stopped" : "diverged";
       return { weights, intercept: descent.intercept, iterations, outcome, byRow: { coefficients, scores } };
     }
-    floor = floorFor(gaps, Math.max(enough / 4, POSTPONED * gap));
+    floor = floorFor(gaps, Math.max(enough / 4, hurries ? POSTPONED * gap : 0));
     rows = all.filter((row) => descent.matters(row, gaps[row], floor));
   }
 }

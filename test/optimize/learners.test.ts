@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fitBayes } from "../../src/optimize/bayes";
 import { calibrate } from "../../src/optimize/calibration";
+import { denseDesign } from "../../src/optimize/dense-design";
 import { solveDual } from "../../src/optimize/dual";
 import { searchLine } from "../../src/optimize/line-search";
 import { LinearObjective, solveSmooth } from "../../src/optimize/objective";
@@ -62,6 +63,19 @@ describe("dual coordinate descent", () => {
     const problem = { ...problemOf("logistic l2 0.05"), rowWeights: Float64Array.from(rows, (_, at) => (at % 4) / 2) };
     const { weights, intercept } = await solveSmooth(problem, TIGHT);
     expect(distance(await solve(problem), [...weights, intercept])).toBeLessThan(1e-3);
+  });
+
+  test("reaches the same optimum with so many rows that it takes its shortcuts", async () => {
+    const copies = Math.ceil(2500 / rows.length);
+    const { signs, ...problem } = problemOf("logistic l2 2");
+    const vectors = Array.from({ length: copies }, () => rows.map((row) => Float64Array.from(row))).flat();
+    const found = await solve({
+      ...problem,
+      design: denseDesign(vectors, design.columns),
+      signs: Int8Array.from(vectors, (_, at) => signs[at % rows.length]),
+      l2: copies * problem.l2,
+    });
+    expect(distance(found, optima["logistic l2 2"])).toBeLessThan(1e-4);
   });
 
   test("says when it was stopped", async () => {
