@@ -21,9 +21,8 @@ export class TallyValues {
   }
 
   of(tally: number): number {
-    const { spam, normal } = this.columns.tallies;
-    if (this.values[tally] > 1e300) this.values[tally] = this.formula(spam[tally], normal[tally]);
-    return this.values[tally];
+    const value = this.values[tally];
+    return value < 1e300 ? value : this.workOut(tally);
   }
 
   /** Works out the values of some columns; or, once that has been asked often, of all. */
@@ -41,6 +40,12 @@ export class TallyValues {
     const sizes = new Float64Array(tallyOf.length);
     for (let at = 0; at < sizes.length; at++) sizes[at] = byTally[tallyOf[at]] * (boosts ? boosts[at] : 1);
     return sizes;
+  }
+
+  private workOut(tally: number): number {
+    const { spam, normal } = this.columns.tallies;
+    this.values[tally] = this.formula(spam[tally], normal[tally]);
+    return this.values[tally];
   }
 }
 

@@ -15,7 +15,7 @@ export const OPTIMIZERS = ["auto", "lbfgs", "sgd"] as const;
 export const PENALTIES = ["l2", "l1", "none"] as const;
 export const DEFAULT_SEED = 11;
 export const TREE_DEFAULTS = { impurity: "gini", depth: 1000, leaf: 1, trees: 100 } as const;
-export const VECTOR_DEFAULTS = { dimensions: 100, window: 15, occurrences: 5, passes: 5 } as const;
+export const VECTOR_DEFAULTS = { dimensions: 100, window: 12, occurrences: 5, passes: 5 } as const;
 
 const PRESETS = {
   best: { tokens: "all", features: 2 ** 22, weighting: "ratio" },
