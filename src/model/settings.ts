@@ -151,11 +151,11 @@ function uselessWith(choices: Choices): [names: string[], way: string][] {
 }
 
 function contradiction(choices: Choices, settings: Settings): string | undefined {
-  const { recipe, algorithm, weighting, standardize, normalize, regularization, language } = settings;
+  const { recipe, algorithm, weighting, standardize, normalize, penalty, regularization, language } = settings;
   // These two may be given as what they are anyway.
   const given = withoutGaps({
     ...choices,
-    regularization: regularization ? choices.regularization : undefined,
+    regularization: penalty === "none" && regularization === 0 ? undefined : choices.regularization,
     language: language === "none" ? undefined : choices.language,
   });
   for (const [names, way] of uselessWith(settings)) {

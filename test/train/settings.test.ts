@@ -95,6 +95,7 @@ describe("each setting trains, is stored, and explains its score", () => {
 
   test.each([
     ["--algorithm bayes --optimizer sgd", /--optimizer is for --algorithm logistic/],
+    ["--algorithm bayes --regularization 0", /--regularization is for --algorithm logistic/],
     ["--algorithm bayes --weighting ratio", /needs counts/],
     ["--step 0.1", /--optimizer sgd/],
     ["--penalty none --regularization 1", /is for --penalty l2 or l1/],
