@@ -1,11 +1,20 @@
 const { isAscii } = require("node:buffer");
-const { readFileSync } = require("node:fs");
+const { readFileSync, statSync } = require("node:fs");
 const { Script } = require("node:vm");
 
 const DIST = `${__dirname}/../dist`;
 
-/** Bytecode takes time to load, so one `predict` does without that of training. A thread has its job's name here too. */
-const CACHE = process.argv[2] === "train" ? "train.cache" : "cache";
+/** @param {string} path @returns {boolean} */
+function isFolder(path) {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+  } catch {
+    return false;
+  }
+}
+
+/** Bytecode takes time to load, so one mail does without what only many mails need. A thread has its job's name here too. */
+const CACHE = process.argv[2] === "train" || process.argv.slice(2).some(isFolder) ? "bulk.cache" : "cache";
 
 /** @type {Map<string, { script: Script, code: Buffer, exports: unknown }>} */
 const loaded = new Map();

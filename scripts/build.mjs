@@ -24,6 +24,7 @@ function someMail(flag, name) {
   return files.flatMap((file) => [flag, `${folder}/${file}`]);
 }
 
+// Runs that share a cache add to it.
 for (const words of [
   ["predict", "--model", "starter", "-", pharmacy, ...normal],
   [
@@ -36,6 +37,7 @@ for (const words of [
     ...someMail("--normal", "hard-ham-1"),
     ...normal.flatMap((path) => ["--normal", path]),
   ],
+  ["predict", "--model", "dist/scratch.json", "--json", "corpora/samples"],
 ])
   execFileSync(process.execPath, ["scripts/cache-bytecode.mjs", ...words], {
     input: readFileSync(prize),

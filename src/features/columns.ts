@@ -8,6 +8,9 @@ export interface ByClass<T = number> {
   normal: T;
 }
 
+/** For every bucket, the number of training messages that have it. */
+export type BucketCounts = ByClass<Uint16Array | Uint32Array>;
+
 /** The buckets that training kept, numbered from 0, and how many messages of each class had them. */
 export interface Columns {
   buckets: BucketSet;
@@ -25,7 +28,7 @@ const DIRECT = 256;
 
 /** The buckets that at least `least` messages have; undefined as soon as there are more than `most`. */
 function bucketsSeen(
-  { spam, normal }: ByClass<Uint32Array>,
+  { spam, normal }: BucketCounts,
   least: number,
   most = spam.length,
 ): Uint32Array | undefined {
@@ -38,7 +41,7 @@ function bucketsSeen(
   return size > most ? undefined : kept.subarray(0, size);
 }
 
-function commonestInSpam(candidates: Uint32Array, spam: Uint32Array, size: number): Uint32Array {
+function commonestInSpam(candidates: Uint32Array, spam: BucketCounts["spam"], size: number): Uint32Array {
   const inSpam = candidates.filter((bucket) => spam[bucket] > 0);
   return inSpam
     .sort((a, b) => spam[b] - spam[a] || a - b)
@@ -47,7 +50,7 @@ function commonestInSpam(candidates: Uint32Array, spam: Uint32Array, size: numbe
 }
 
 /** Numbers the distinct pairs of counts. */
-function numberTallies(buckets: Uint32Array, counts: ByClass<Uint32Array>): Pick<Columns, "tallyOf" | "tallies"> {
+function numberTallies(buckets: Uint32Array, counts: BucketCounts): Pick<Columns, "tallyOf" | "tallies"> {
   const spamTallies: number[] = [];
   const normalTallies: number[] = [];
   const small = new Int32Array(DIRECT * DIRECT).fill(-1);
@@ -76,8 +79,7 @@ function numberTallies(buckets: Uint32Array, counts: ByClass<Uint32Array>): Pick
   };
 }
 
-/** `counts` has, for every bucket, the number of training messages that have it. */
-export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, settings: FeatureSettings): Columns {
+export function chooseColumns(counts: BucketCounts, messages: ByClass, settings: FeatureSettings): Columns {
   const seen =
     bucketsSeen(counts, 1, settings.tokens === "all" ? TRAINING.mostFeatures : undefined) ??
     bucketsSeen(counts, 2) ??
@@ -89,7 +91,7 @@ export function chooseColumns(counts: ByClass<Uint32Array>, messages: ByClass, s
 /** `buckets` are those to keep, ascending. */
 export function columnsOf(
   buckets: Uint32Array,
-  counts: ByClass<Uint32Array>,
+  counts: BucketCounts,
   messages: ByClass,
   settings: FeatureSettings,
 ): Columns {

@@ -20,31 +20,40 @@ const ESSENTIAL =
 const MAX_LATE_REPEATS = 5;
 const DATED = /date|time$|^expires$/;
 
-const isTokenCharacter = (code: number): boolean =>
-  isAlphanumeric(code) || code > 127 || code === 45 || code === 46 || code === 95;
+/** For a character of a token, its lower case and above that its shape; 0 for any other. */
+const TOKEN_FORMS = Uint16Array.from({ length: 128 }, (_, code) =>
+  isAlphanumeric(code) || code === 45 || code === 46 || code === 95 ? lowerOf(code) | (shapeOf(code) << 8) : 0,
+);
+/** A typed array reads several times as fast as a slice of a string. */
+const codes = new Uint16Array(MAX_VALUE_LENGTH + 1);
+const codeBytes = Buffer.from(codes.buffer, 0, 2 * MAX_VALUE_LENGTH);
 
 /** Adds a value's tokens, tagged with `field`: once as they are, and once with each digit as 0. */
 export function addTokens(row: RowBuilder, field: string, value: string, namer?: Namer): void {
-  const tag = hashText(field);
-  const length = Math.min(value.length, MAX_VALUE_LENGTH);
+  const tag = step(hashText(field), 58);
+  const length = codeBytes.write(value, "utf16le") >> 1;
+  const out = row.reserve(2 * MAX_TOKENS);
+  let count = row.pending;
+  codes[length] = 0;
   for (let at = 0, tokens = 0; at < length && tokens < MAX_TOKENS; at++) {
     const start = at;
-    let exact = step(tag, 58);
-    let shape = exact;
-    for (; at < length; at++) {
-      const code = value.charCodeAt(at);
-      if (!isTokenCharacter(code)) break;
-      exact = step(exact, lowerOf(code));
-      shape = step(shape, shapeOf(code));
+    let exact = tag;
+    let shape = tag;
+    for (let code = codes[at]; code > 127 || TOKEN_FORMS[code] !== 0; code = codes[++at]) {
+      exact = step(exact, code > 127 ? code : TOKEN_FORMS[code] & 255);
+      shape = step(shape, code > 127 ? code : TOKEN_FORMS[code] >> 8);
     }
     if (at === start) continue;
     tokens++;
-    row.add(exact);
-    namer?.(row.bucketOf(exact), `${field}: ${value.slice(start, at).toLowerCase()}`);
-    if (shape === exact) continue;
-    row.add(shape);
-    namer?.(row.bucketOf(shape), `${field}: ${value.slice(start, at).toLowerCase().replace(/\d/g, "0")}`);
+    out[count++] = exact;
+    out[count] = shape;
+    count += +(shape !== exact);
+    if (!namer) continue;
+    const token = value.slice(start, at).toLowerCase();
+    namer(row.bucketOf(exact), `${field}: ${token}`);
+    if (shape !== exact) namer(row.bucketOf(shape), `${field}: ${token.replace(/\d/g, "0")}`);
   }
+  row.pending = count;
 }
 
 function plainValue({ name, value: own }: Header, message: Message, cameThroughGroup: boolean): string {

@@ -115,23 +115,23 @@ function appendDistinct(
   return length;
 }
 
-/** Gathers features a group at a time, each bucket once a row. */
+/** Gathers features a group at a time, each bucket once a row. Its arrays start small: their first growth discards compiled code. */
 export class RowBuilder implements Rows {
   count = 0;
   readonly groups: number;
-  starts: Uint32Array = new Uint32Array(64);
-  buckets: Uint32Array = new Uint32Array(4096);
+  starts: Uint32Array = new Uint32Array(8);
+  buckets: Uint32Array = new Uint32Array(8);
   counts: Uint32Array | undefined;
   /** The current group's hashes. They become buckets in one tight loop, where cache misses can overlap. */
-  hashes = new Int32Array(4096);
+  hashes = new Int32Array(0);
   pending = 0;
   /** For each hash of the group just ended, and for its end: how many different buckets came before. */
-  ranks = new Int32Array(4096);
+  ranks = new Int32Array(0);
   edges: Uint32Array | undefined;
   order: Rows["order"];
   private length = 0;
   private segments = 0;
-  private seen = new Int32Array(2 ** 14);
+  private seen = new Int32Array(0);
   private readonly hits: Uint32Array | undefined;
 
   constructor(
@@ -173,7 +173,7 @@ export class RowBuilder implements Rows {
     const slots = 4 << (32 - Math.clz32(pending));
     if (this.seen.length < slots) this.seen = new Int32Array(slots);
     else this.seen.fill(0, 0, slots);
-    if (this.ranks.length <= pending) this.ranks = new Int32Array(2 * pending);
+    if (this.ranks.length <= pending) this.ranks = new Int32Array(2 * pending + 1);
     this.length = appendDistinct(hashes, pending, this.seen, slots - 1, this.buckets, from, this.ranks);
     if (hits && this.counts) {
       for (let at = 0; at < pending; at++) hits[hashes[at]]++;

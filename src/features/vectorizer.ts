@@ -39,17 +39,19 @@ export class Vectorizer {
   private readonly sumScale: number;
   private readonly meanScale: number;
   /** -1 for a bucket that training never saw, where such a bucket counts at all. */
-  columns = new Int32Array(4096);
-  values = new Float64Array(4096);
+  columns = new Int32Array(0);
+  values = new Float64Array(0);
   /** Where in the rows' buckets each entry came from. */
-  origins = new Int32Array(4096);
-  private found = new Int32Array(4096);
+  origins = new Int32Array(0);
+  private found = new Int32Array(0);
   private base: TallyValues | undefined;
   private readonly valuesByRole: (TallyValues | undefined)[] = [undefined, undefined, undefined];
 
   constructor(
     private readonly known: Columns,
     private readonly settings: FeatureSettings,
+    /** Leave out the entries that have no weight of their own. They still vote. */
+    private readonly dropsWeak = false,
   ) {
     this.groups = groupsOf(settings);
     this.ends = new Int32Array(this.groups.length);
@@ -110,6 +112,7 @@ export class Vectorizer {
     const first = group === 0 ? 0 : this.ends[group - 1];
     const keepsUnknown = Number(this.settings.tokens === "raw" && byTally[0] !== 0);
     const weak = this.votes.length > 0 ? weakRatio : 0;
+    const keepsWeak = Number(!this.dropsWeak);
     lookUp(this.known.buckets, rows.buckets, from, to, found);
     let entry = first;
     let sum = 0;
@@ -121,7 +124,7 @@ export class Vectorizer {
       columns[entry] = column;
       origins[entry] = at;
       values[entry] = strongPart(value, weak);
-      entry += (isKnown & 1) | keepsUnknown;
+      entry += ((isKnown & 1) | keepsUnknown) & (keepsWeak | +(Math.abs(value) > weak));
       sum += value;
       squares += value * value;
     }
@@ -171,9 +174,9 @@ export class Vectorizer {
 
   private reserve(entries: number): void {
     if (entries < this.columns.length) return;
-    this.columns = new Int32Array(2 * entries);
-    this.values = new Float64Array(2 * entries);
-    this.origins = new Int32Array(2 * entries);
-    this.found = new Int32Array(2 * entries);
+    this.columns = new Int32Array(2 * entries + 1);
+    this.values = new Float64Array(2 * entries + 1);
+    this.origins = new Int32Array(2 * entries + 1);
+    this.found = new Int32Array(2 * entries + 1);
   }
 }

@@ -1,6 +1,6 @@
 import type { Cleaner } from "../text/clean";
 
-import { combine, hashText, murmur3 } from "./hash";
+import { combine, HASH_START, hashText, murmur3, step } from "./hash";
 import type { Namer, RowBuilder } from "./rows";
 
 const CACHE_BITS = 17;
@@ -15,7 +15,7 @@ const slotOf = (key: number): number => 3 * (Math.imul(key, 0x9e3779b1) >>> (32 
  * means that a word seen before is never cut out as a string, let alone stemmed.
  */
 export class WordHasher {
-  hashes = new Int32Array(1024);
+  hashes = new Int32Array(0);
   /** Three numbers a slot: the two halves of the key, and the word's hash. */
   private readonly cache = new Int32Array(3 << CACHE_BITS);
 
@@ -34,7 +34,9 @@ export class WordHasher {
   private remember(cleaner: Cleaner, token: number, slot: number): void {
     this.cache[slot] = cleaner.tokens.keys[2 * token];
     this.cache[slot + 1] = cleaner.tokens.keys[2 * token + 1];
-    this.cache[slot + 2] = hashText(cleaner.word(token));
+    let hash = HASH_START;
+    for (let at = 0, length = cleaner.spell(token); at < length; at++) hash = step(hash, cleaner.letters[at]);
+    this.cache[slot + 2] = hash;
   }
 }
 

@@ -15,6 +15,9 @@ import type { Verdict } from "./verdict";
 /** SpamAssassin's test string, which an administrator sends to see that filtering works. */
 const GTUBE = "XJS*C4JDBQADN1.NSBN3*2IDNEN*GTUBE-STANDARD-ANTI-UBE-TEST-EMAIL*C.34X";
 
+/** For no more messages than this, warming the cache does not pay. */
+const FEW = 10;
+
 /** Whether the message with this identity was learned as spam; undefined if it was never learned. */
 export function learnedAs(layer: Layer | undefined, identity: number): boolean | undefined {
   if (!layer) return undefined;
@@ -73,6 +76,7 @@ export class Classifier {
     const { extractor } = this;
     extractor.rows.clear();
     for (const message of messages) extractor.add(message);
+    if (messages.length > FEW) for (const { reader } of this.weigher.fits) reader.sums?.warm();
     return messages.map((message, row) => this.judge(extractor.rows, row, message));
   }
 

@@ -64,14 +64,16 @@ export class FitReader {
     let points = 0;
     for (let at = whole[2 * Place.signs]; this.points.size > 0 && at < whole[2 * Place.signs + 1]; at++)
       points += this.pointsOf(rows.buckets[first + at]);
-    const scores = views.map((view) => sums.score(view));
+    const scores: number[] = [];
+    const ceilings: number[] = [];
+    for (const view of views) {
+      const score = sums.score(view);
+      scores.push(score + points);
+      ceilings.push(this.ceiling(sums, view, view !== whole, score) + points);
+    }
     const support = isKnown && doubtsNotes ? this.supportOfNote(sums, whole) : +isKnown;
-    return {
-      scores: scores.map((score) => score + points),
-      ceilings: views.map((view, at) => this.ceiling(sums, view, view !== whole, scores[at]) + points),
-      // Signs that outweigh the doubt of an unknown language are evidence enough by themselves.
-      support: Math.max(support, points / -this.fitted.constants.unfamiliarScore),
-    };
+    // Signs that outweigh the doubt of an unknown language are evidence enough by themselves.
+    return { scores, ceilings, support: Math.max(support, points / -this.fitted.constants.unfamiliarScore) };
   }
 
   /** The shares and the intercept add up to the score. A tree also has shares for what a group of the row lacks. */

@@ -36,7 +36,9 @@ export function fieldsOf(value: unknown, name: string): Fields {
 }
 
 function checksumOf(bytes: Uint8Array): number {
-  const words = asWords(bytes);
+  // Signed, or half of the numbers would be allocated on the heap.
+  const { buffer, byteOffset, length } = asWords(bytes);
+  const words = new Int32Array(buffer, byteOffset, length);
   let sum = bytes.length;
   let at = 0;
   // Eight words a turn, since this runs before the engine has warmed up.

@@ -1,10 +1,19 @@
 import { WEIGHING } from "../constants";
 import { lookUp } from "../features/bucket-set";
+import { asBytes } from "../features/row-codec";
 import type { Stretches } from "../features/row-parts";
 import type { Rows } from "../features/rows";
 import { baseValues, Role, type TallyValues } from "../features/tally-values";
 import { strongPart, type Vectorizer } from "../features/vectorizer";
 import type { Fitted } from "./model";
+
+const CACHE_LINE = 64;
+
+function touch(bytes: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at < bytes.length; at += CACHE_LINE) sum ^= bytes[at];
+  return sum;
+}
 
 /**
  * Running sums along a row of the default recipe, from which each view of it can be scored at once. Where `k` is an
@@ -27,13 +36,16 @@ export class RatioSums {
     this.values = baseValues(fitted.columns, fitted.settings, Role.unseen);
   }
 
+  /** Reads the tables from end to end, which fills the processor's cache far sooner than many rows' look-ups would. */
+  warm(): void {
+    const { columns, weights } = this.fitted;
+    for (const table of [columns.buckets.bitmap, columns.tallyOf, weights.codes]) if (table) touch(asBytes(table));
+  }
+
   /** The row starts at `first` of `rows.buckets`, and the first view is the whole of it. */
   read({ buckets }: Rows, first: number, views: Stretches[]): void {
     const count = views[0][2 * this.vectorizer.groups.length - 1];
-    if (count >= this.columns.length) {
-      [this.ratios, this.squares, this.weighted] = [0, 0, 0].map(() => new Float64Array(2 * count + 1));
-      [this.columns, this.isEdge] = [new Int32Array(2 * count + 1), new Uint8Array(2 * count + 1)];
-    }
+    if (count >= this.columns.length) this.grow(2 * count + 1);
     const isEdge = this.isEdge.fill(0, 0, count);
     for (const view of views) for (let at = 0; at < view.length; at++) isEdge[view[at]] = 1;
     lookUp(this.fitted.columns.buckets, buckets, first, first + count, this.columns);
@@ -71,6 +83,11 @@ export class RatioSums {
       most = Math.max(most, known);
     }
     return most;
+  }
+
+  private grow(length: number): void {
+    [this.ratios, this.squares, this.weighted] = [0, 0, 0].map(() => new Float64Array(length));
+    [this.columns, this.isEdge] = [new Int32Array(length), new Uint8Array(length)];
   }
 
   /** Gives the sum of the squares. An unknown column is masked, since a branch would be mispredicted. */

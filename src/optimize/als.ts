@@ -1,4 +1,4 @@
-import { solveLinear } from "./dense";
+import { addOuter, solveLinear } from "./dense";
 import { randomNumbers } from "./random";
 
 // Alternating least squares, with MLlib's objective: Hu, Koren and Volinsky's for implicit feedback, and a penalty
@@ -28,27 +28,19 @@ export interface Factors {
 
 type Rated = [other: number, value: number][];
 
-function addOuterProduct(matrix: Float64Array, weight: number, vector: Float64Array): void {
-  const rank = vector.length;
-  for (let row = 0; row < rank; row++) {
-    const scaled = weight * vector[row];
-    for (let column = 0; column < rank; column++) matrix[row * rank + column] += scaled * vector[column];
-  }
-}
-
 /** The best factors for one side, while the other's are held. */
 function solveSide(side: Rated[], others: Float64Array[], settings: AlsSettings): Float64Array[] {
   const { rank, regularization, confidence } = settings;
   const isImplicit = confidence !== undefined;
   const ofUnrated = new Float64Array(rank * rank);
-  if (isImplicit) for (const factors of others) addOuterProduct(ofUnrated, 1, factors);
+  if (isImplicit) for (const factors of others) addOuter(ofUnrated, 1, factors);
   return side.map((rated) => {
     const matrix = ofUnrated.slice();
     const target = new Float64Array(rank);
     let counted = 0;
     for (const [other, value] of rated) {
       const weight = isImplicit ? confidence * Math.abs(value) : 1;
-      addOuterProduct(matrix, weight, others[other]);
+      addOuter(matrix, weight, others[other]);
       if (isImplicit && value <= 0) continue;
       counted++;
       for (let at = 0; at < rank; at++) target[at] += (isImplicit ? 1 + weight : value) * others[other][at];

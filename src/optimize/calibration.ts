@@ -1,4 +1,4 @@
-import { minimize } from "./lbfgs";
+import { solveLinear } from "./dense";
 import { logLoss, sigmoid } from "./problem";
 import { dot } from "./vectors";
 
@@ -8,52 +8,55 @@ export interface Calibration {
   offset: number;
 }
 
+const MOST_STEPS = 100;
+/** Keeps a step finite where all the scores are the same. */
+const FLATTEST = 1e-9;
+
 const spreadOf = (scores: Float64Array): number => Math.sqrt(dot(scores, scores) / scores.length) || 1;
 
 /**
  * Platt's method. The scores must be of messages that the model was not fitted on. Each normal message counts
  * `normalWeight` times. Scores that tell nothing may fit best upside down, and then there is no result.
  */
-export async function fitPlatt(
+export function fitPlatt(
   scores: Float64Array,
   isSpam: Uint8Array,
   normalWeight = 1,
-): Promise<Calibration | undefined> {
+): Calibration | undefined {
   const spam = isSpam.reduce((count, one) => count + one, 0);
   // Targets short of 0 and 1 keep the slope finite when the scores separate the classes.
   const targets = [1 / (scores.length - spam + 2), (spam + 1) / (spam + 2)];
   const spread = spreadOf(scores);
-  const evaluate = (slope: number, offset: number, gradient: Float64Array): number => {
-    let value = 0;
-    gradient.fill(0);
-    scores.forEach((score, at) => {
-      const logOdds = (slope * score) / spread + offset;
-      const target = targets[isSpam[at]];
+  /** The loss of a curve, and Newton's step from it. */
+  const assess = (curve: Float64Array): { curve: Float64Array; loss: number; move: Float64Array; gain: number } => {
+    const [pull, curvature] = [new Float64Array(2), Float64Array.of(FLATTEST, 0, 0, FLATTEST)];
+    let loss = 0;
+    for (let at = 0; at < scores.length; at++) {
+      const score = scores[at] / spread;
+      const logOdds = curve[0] * score + curve[1];
       const weight = isSpam[at] ? 1 : normalWeight;
-      const error = weight * (sigmoid(logOdds) - target);
-      value += weight * (logLoss(logOdds) + (1 - target) * logOdds);
-      gradient[0] += (error * score) / spread;
-      gradient[1] += error;
-    });
-    return value;
+      const chance = sigmoid(logOdds);
+      const bend = weight * chance * (1 - chance);
+      loss += weight * (logLoss(logOdds) + (1 - targets[isSpam[at]]) * logOdds);
+      pull[0] += weight * (targets[isSpam[at]] - chance) * score;
+      pull[1] += weight * (targets[isSpam[at]] - chance);
+      curvature[0] += bend * score * score;
+      curvature[1] = curvature[2] += bend * score;
+      curvature[3] += bend;
+    }
+    const move = solveLinear(curvature, pull);
+    return { curve, loss, move, gain: dot(move, pull) };
   };
-  const { point } = await minimize(
-    {
-      size: 2,
-      dot,
-      evaluate: async (at, gradient) => evaluate(at[0], at[1], gradient),
-      along: (at, direction) => (step) => {
-        const gradient = new Float64Array(2);
-        const value = evaluate(at[0] + step * direction[0], at[1] + step * direction[1], gradient);
-        return { value, slope: dot(gradient, direction) };
-      },
-    },
-    { iterations: 100, tolerance: 1e-10 },
-  );
-  return point[0] > 0 ? { slope: point[0] / spread, offset: point[1] } : undefined;
+  let best = assess(new Float64Array(2));
+  for (let step = 0, share = 1; step < MOST_STEPS && best.gain > 1e-10 * best.loss; step++) {
+    const next = assess(best.curve.map((value, at) => value + share * best.move[at]));
+    [best, share] = next.loss < best.loss ? [next, 1] : [best, share / 2];
+  }
+  const [slope, offset] = best.curve;
+  return slope > 0 ? { slope: slope / spread, offset } : undefined;
 }
 
 /** Turning a model round would only fit noise, so scores that tell nothing are merely scaled. */
-export async function calibrate(scores: Float64Array, isSpam: Uint8Array): Promise<Calibration> {
-  return (await fitPlatt(scores, isSpam)) ?? { slope: 1 / spreadOf(scores), offset: 0 };
+export function calibrate(scores: Float64Array, isSpam: Uint8Array): Calibration {
+  return fitPlatt(scores, isSpam) ?? { slope: 1 / spreadOf(scores), offset: 0 };
 }

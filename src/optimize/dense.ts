@@ -13,3 +13,13 @@ export function solveLinear(matrix: Float64Array, target: Float64Array): Float64
   }
   return solution.map((value, row) => value / rows[row * size + row]);
 }
+
+/** `matrix` += `factor` × `vector` `vector`ᵀ */
+export function addOuter(matrix: Float64Array, factor: number, vector: Float64Array): void {
+  const size = vector.length;
+  for (let row = 0; row < size; row++) {
+    const scaled = factor * vector[row];
+    for (let column = 0; column <= row; column++)
+      matrix[column * size + row] = matrix[row * size + column] += scaled * vector[column];
+  }
+}

@@ -17,8 +17,8 @@ const MANY_ROWS = 2000;
 const FIRST_SHARE = 0.15;
 /** A round leaves out the rows whose gaps add up to this share of the whole. Many close with no step of their own. */
 const POSTPONED = 0.15;
-/** Where the classes lie far apart the objective is next to nothing. The tolerance takes it for this much a row. */
-const LEAST_LOSS = 0.001;
+/** The tolerance is this much wider. The last rounds step on many rows, and close the gap, but hardly move the weights. */
+const LEEWAY = 20;
 /** Between two checks of all rows, at most this many passes. */
 const PASSES_A_ROUND = 12;
 
@@ -161,7 +161,7 @@ export async function solveDual(
       stopping.onIteration?.(iterations);
     }
     const { gaps, gap, objective } = await descent.check();
-    enough = stopping.tolerance * Math.max(objective, hurries ? LEAST_LOSS * design.rows : 0);
+    enough = stopping.tolerance * objective * (hurries ? LEEWAY : 1);
     if (!(gap > enough) || iterations === stopping.iterations) {
       const coefficients = doubts.map((doubt, row) => signs[row] * doubt * descent.largest(row));
       const outcome = gap <= enough ? "converged" : gap > enough ? "stopped" : "diverged";

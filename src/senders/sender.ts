@@ -19,7 +19,9 @@ export class Sender {
   }
 
   get listed(): ReturnType<typeof entryFor> {
-    return this.circle.map(({ lists }) => lists && entryFor(lists, this.author.address)).findLast(Boolean);
+    let entry: ReturnType<typeof entryFor>;
+    for (const { lists } of this.circle) entry = (lists && entryFor(lists, this.author.address)) ?? entry;
+    return entry;
   }
 
   /** It failed the checks of the owner's own server, and nothing shows that a list or a forwarder was the cause. */
@@ -84,6 +86,8 @@ export class Sender {
 
   private isMarked(mark: string): boolean {
     const fact = factOf(mark, this.author.address);
-    return (this.circle.map(({ known }) => known && countIn(known, fact)).findLast(Boolean) ?? 0) > 0;
+    let count = 0;
+    for (const { known } of this.circle) count = (known && countIn(known, fact)) || count;
+    return count > 0;
   }
 }

@@ -1,6 +1,7 @@
 import { fieldValue } from "../message/header-block";
 import { type Message, wholeText } from "../message/message";
 import { plainSender, undisguise } from "./disguise/undisguise";
+import { porterStem, stemLetters } from "./porter";
 import { type Language, loadStemmer, type Stem } from "./stemmer";
 import { Kind, PLACEHOLDERS, Tokens } from "./tokens";
 
@@ -17,6 +18,8 @@ export class Cleaner {
   text = "";
   disguises: string[] = [];
   readonly tokens = new Tokens();
+  /** What `spell` wrote last. */
+  readonly letters: number[] = Array.from({ length: MAX_WORD_LENGTH }, () => 0);
   private readonly stem: Stem;
 
   constructor(language: Language) {
@@ -44,6 +47,19 @@ export class Cleaner {
   word(token: number): string {
     const normalized = this.normalized(token);
     return this.tokens.kinds[token] === Kind.word ? this.stem(normalized) : normalized;
+  }
+
+  /** Writes the codes of `word(token)` to `letters`, and gives how many. A plain English word needs no string for that. */
+  spell(token: number): number {
+    const { letters } = this;
+    const { kinds, starts, ends, codes } = this.tokens;
+    const length = Math.min(MAX_WORD_LENGTH, ends[token] - starts[token]);
+    let allBits = 0;
+    for (let at = 0; at < length; at++) allBits |= letters[at] = codes[starts[token] + at] | 32;
+    if (allBits < 128 && kinds[token] === Kind.word && this.stem === porterStem) return stemLetters(letters, length);
+    const word = this.word(token);
+    for (let at = 0; at < word.length; at++) letters[at] = word.charCodeAt(at);
+    return word.length;
   }
 
   words(): string[] {

@@ -1,22 +1,25 @@
 // Porter's algorithm for words of a to z, with the stems that natural gives: a test holds the two together.
-// natural's own runs dozens of regular expressions on each word, and is many times slower.
+// natural's own runs dozens of regular expressions on each word, and is many times slower. This one cuts no strings.
 
 const [CONSONANT, VOWEL, SOUNDED_Y] = [0, 1, 2];
-const Y = 121;
+const [E, I, L, S, Y] = [101, 105, 108, 115, 121];
 const VOWEL_BITS = 0x104111;
 
+type Letters = number[];
+
+const isOneOf = (letters: string, code: number): boolean => letters.includes(String.fromCharCode(code));
 const isPlainVowel = (code: number): boolean => ((VOWEL_BITS >> (code - 97)) & 1) === 1;
 
 /** A y after a consonant is a vowel, which natural keeps apart from the vowels after it. */
-function soundAt(word: string, at: number): number {
-  const code = word.charCodeAt(at);
+function soundAt(word: Letters, at: number): number {
+  const code = word[at];
   if (code !== Y || at === 0) return isPlainVowel(code) ? VOWEL : CONSONANT;
-  const before = word.charCodeAt(at - 1);
+  const before = word[at - 1];
   return before === Y || isPlainVowel(before) ? CONSONANT : SOUNDED_Y;
 }
 
 /** Twice Porter's measure of the first `length` letters: the runs of vowels and of consonants, but for the outer ones. */
-function innerRuns(word: string, length: number): number {
+function innerRuns(word: Letters, length: number): number {
   let runs = 0;
   let last = CONSONANT;
   for (let at = 0; at < length; at++) {
@@ -27,14 +30,14 @@ function innerRuns(word: string, length: number): number {
   return last === CONSONANT ? runs : runs - 1;
 }
 
-function hasVowel(word: string, length: number): boolean {
+function hasVowel(word: Letters, length: number): boolean {
   for (let at = 0; at < length; at++) if (soundAt(word, at) !== CONSONANT) return true;
   return false;
 }
 
 /** As "hop" does: one syllable, whose last vowel is short. */
-function isShort(word: string, length: number): boolean {
-  if (length < 3 || "wxy".includes(word[length - 1]) || innerRuns(word, length) !== 2) return false;
+function isShort(word: Letters, length: number): boolean {
+  if (length < 3 || isOneOf("wxy", word[length - 1]) || innerRuns(word, length) !== 2) return false;
   const isClosed = soundAt(word, length - 3) === CONSONANT && soundAt(word, length - 1) === CONSONANT;
   return isClosed && soundAt(word, length - 2) !== CONSONANT;
 }
@@ -57,50 +60,65 @@ const DOUBLE_SUFFIXES = rules(`ational:ate tional:tion enci:ence anci:ance izer:
 const SUFFIXES = rules("icate:ic ative alize:al iciti:ic ical:ic ful ness");
 const LAST_SUFFIXES = rules("al ance ence er ic able ible ant ement ment ent ou ism ate iti ous ive ize");
 
-const rulesFor = (word: string, all: Rule[][]): Rule[] => all[word.charCodeAt(word.length - 1) - 97];
+const LENGTHENED = ["at", "bl", "iz"];
 
-function withoutPlural(word: string): string {
-  if (!word.endsWith("s") || word.endsWith("ss")) return word;
-  return word.slice(0, word.endsWith("sses") || word.endsWith("ies") ? -2 : -1);
+function endsIn(word: Letters, length: number, ending: string): boolean {
+  let at = ending.length - 1;
+  while (at >= 0 && length >= ending.length && word[length - ending.length + at] === ending.charCodeAt(at)) at--;
+  return at < 0;
 }
 
-function withoutTense(word: string): string {
-  if (word.endsWith("eed")) return innerRuns(word, word.length - 3) > 0 ? word.slice(0, -1) : word;
-  const length = word.length - (word.endsWith("ed") ? 2 : word.endsWith("ing") ? 3 : 0);
-  if (length === word.length || !hasVowel(word, length)) return word;
-  const stem = word.slice(0, length);
-  if (/(?:at|bl|iz)$/.test(stem)) return `${stem}e`;
-  if (/([^aeioulsz])\1$/.test(stem)) return stem.slice(0, -1);
-  return isShort(word, length) ? `${stem}e` : stem;
+// Each step gives the word's new length.
+
+function withoutPlural(word: Letters, length: number): number {
+  if (word[length - 1] !== S || word[length - 2] === S) return length;
+  return length - (endsIn(word, length, "sses") || endsIn(word, length, "ies") ? 2 : 1);
 }
 
-function shortened(word: string, all: Rule[][]): string {
-  const candidates = rulesFor(word, all);
+function withoutTense(word: Letters, length: number): number {
+  if (endsIn(word, length, "eed")) return innerRuns(word, length - 3) > 0 ? length - 1 : length;
+  const stem = length - (endsIn(word, length, "ed") ? 2 : endsIn(word, length, "ing") ? 3 : 0);
+  if (stem === length || !hasVowel(word, stem)) return length;
+  if (stem > 1 && word[stem - 1] === word[stem - 2] && !isOneOf("aeioulsz", word[stem - 1])) return stem - 1;
+  word[stem] = E;
+  return isShort(word, stem) || LENGTHENED.some((ending) => endsIn(word, stem, ending)) ? stem + 1 : stem;
+}
+
+function shortened(word: Letters, length: number, all: Rule[][]): number {
+  const candidates = all[word[length - 1] - 97];
   for (let at = 0; at < candidates.length; at++) {
     const { ending, shorter } = candidates[at];
-    const length = word.length - ending.length;
-    if (word.endsWith(ending) && innerRuns(word, length) > 0) return word.slice(0, length) + shorter;
+    const stem = length - ending.length;
+    if (!endsIn(word, length, ending) || innerRuns(word, stem) <= 0) continue;
+    for (let letter = 0; letter < shorter.length; letter++) word[stem + letter] = shorter.charCodeAt(letter);
+    return stem + shorter.length;
   }
-  return word;
+  return length;
 }
 
 /** Only the longest ending that fits is tried. */
-function withoutLastSuffix(word: string): string {
-  const candidates = rulesFor(word, LAST_SUFFIXES);
-  let length = word.length - (word.endsWith("sion") || word.endsWith("tion") ? 3 : 0);
-  for (let at = 0; at < candidates.length && length === word.length; at++) {
+function withoutLastSuffix(word: Letters, length: number): number {
+  const candidates = LAST_SUFFIXES[word[length - 1] - 97];
+  let stem = length - (endsIn(word, length, "sion") || endsIn(word, length, "tion") ? 3 : 0);
+  for (let at = 0; at < candidates.length && stem === length; at++) {
     const { ending } = candidates[at];
-    if (word.length > ending.length && word.endsWith(ending)) length -= ending.length;
+    if (length > ending.length && endsIn(word, length, ending)) stem -= ending.length;
   }
-  return length < word.length && innerRuns(word, length) > 2 ? word.slice(0, length) : word;
+  return stem < length && innerRuns(word, stem) > 2 ? stem : length;
+}
+
+/** Stems the first `length` letters in place, and gives how many are left. They must all be from a to z. */
+export function stemLetters(word: Letters, length: number): number {
+  if (length < 3) return length;
+  let stem = withoutTense(word, withoutPlural(word, length));
+  if (word[stem - 1] === Y && hasVowel(word, stem - 1)) word[stem - 1] = I;
+  stem = withoutLastSuffix(word, shortened(word, shortened(word, stem, DOUBLE_SUFFIXES), SUFFIXES));
+  if (word[stem - 1] === E && innerRuns(word, stem - 1) >= 2 && !isShort(word, stem - 1)) stem--;
+  return stem > 1 && word[stem - 1] === L && word[stem - 2] === L && innerRuns(word, stem) > 2 ? stem - 1 : stem;
 }
 
 export function porterStem(word: string): string {
-  if (word.length < 3 || /[^a-z]/.test(word)) return word;
-  let stem = withoutTense(withoutPlural(word));
-  if (stem.endsWith("y") && hasVowel(stem, stem.length - 1)) stem = `${stem.slice(0, -1)}i`;
-  stem = withoutLastSuffix(shortened(shortened(stem, DOUBLE_SUFFIXES), SUFFIXES));
-  if (stem.endsWith("e") && innerRuns(stem, stem.length - 1) >= 2 && !isShort(stem, stem.length - 1))
-    stem = stem.slice(0, -1);
-  return stem.endsWith("ll") && innerRuns(stem, stem.length) > 2 ? stem.slice(0, -1) : stem;
+  if (/[^a-z]/.test(word)) return word;
+  const letters = Array.from(word, (letter) => letter.charCodeAt(0));
+  return String.fromCharCode(...letters.slice(0, stemLetters(letters, word.length)));
 }

@@ -57,23 +57,24 @@ const afterSpace = (codes: Uint16Array, at: number): number => at + +(codes[at] 
 /** The words, numbers and addresses of a text, as offsets. One instance is reused from text to text. */
 export class Tokens {
   count = 0;
-  kinds = new Uint8Array(1024);
-  starts = new Int32Array(1024);
-  ends = new Int32Array(1024);
+  kinds = new Uint8Array(0);
+  starts = new Int32Array(0);
+  ends = new Int32Array(0);
   /** Two numbers a token, which are equal for tokens that clean to the same word for certain. */
-  keys = new Int32Array(2048);
+  keys = new Int32Array(0);
   /** The text again, with some zeros after it: a typed array reads twice as fast as a string. */
-  codes = new Uint16Array(1024);
+  codes = new Uint16Array(0);
   private codeBytes = Buffer.from(this.codes.buffer);
 
   scan(text: string): this {
     this.count = 0;
     if (this.kinds.length < text.length + LOOK_AHEAD) {
-      this.kinds = new Uint8Array(2 * text.length);
-      this.starts = new Int32Array(2 * text.length);
-      this.ends = new Int32Array(2 * text.length);
-      this.keys = new Int32Array(4 * text.length);
-      this.codes = new Uint16Array(2 * text.length);
+      const room = 2 * text.length + LOOK_AHEAD;
+      this.kinds = new Uint8Array(room);
+      this.starts = new Int32Array(room);
+      this.ends = new Int32Array(room);
+      this.keys = new Int32Array(2 * room);
+      this.codes = new Uint16Array(room);
       this.codeBytes = Buffer.from(this.codes.buffer);
     }
     this.codeBytes.write(text, "utf16le");

@@ -18,14 +18,14 @@ export const USUAL_CAUTION: Caution = { cut: TRAINING.usualCut, confidence: 1 };
  * `scores` are of training messages, each by a model that has not seen it. The cut stays within reach of `ownSpam`,
  * a typical spam's score by the model that has.
  */
-export async function fitCaution(
+export function fitCaution(
   scores: Float64Array,
   isSpam: Uint8Array,
   ownSpam = Number.POSITIVE_INFINITY,
-): Promise<Caution> {
+): Caution {
   const { usualCut, normalWeight, smallSet, leastConfidence, fewNormal } = TRAINING;
   const { spam, normal } = countByClass(isSpam);
-  const curve = spam > 0 && normal > 0 && (await fitPlatt(scores, isSpam, (normalWeight * spam) / normal));
+  const curve = spam > 0 && normal > 0 && fitPlatt(scores, isSpam, (normalWeight * spam) / normal);
   const say = smallSet / (smallSet + Math.min(spam, normal));
   const blend = (fitted: number, usual: number): number => say * fitted + (1 - say) * usual;
   const confidence = blend(Math.min(1, Math.max(leastConfidence, curve ? curve.slope : 0)), 1);

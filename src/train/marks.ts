@@ -1,5 +1,5 @@
 import { TRAINING } from "../constants";
-import type { ByClass } from "../features/columns";
+import type { BucketCounts, ByClass } from "../features/columns";
 import { Extractor } from "../features/extractor";
 import { type FeatureSettings, groupsOf, Place } from "../features/settings";
 import { emptyMessage, type Header } from "../message/message";
@@ -13,7 +13,7 @@ const ORDINARY_FIELD =
   /^(?:from|to|cc|subject|date|sender|reply-to|message-id|received|return-path|delivered-to|mime-version|content-.*|dkim-signature|authentication-results|list-.*)$/;
 
 export interface Counts {
-  byBucket: ByClass<Uint32Array>;
+  byBucket: BucketCounts;
   messages: ByClass;
 }
 

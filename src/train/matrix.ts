@@ -1,4 +1,4 @@
-import { type ByClass, type Columns, columnCount } from "../features/columns";
+import { type BucketCounts, type Columns, columnCount } from "../features/columns";
 import { sharedDoubles, sharedWords } from "../features/rows";
 import { bucketCount, type FeatureSettings, groupsOf } from "../features/settings";
 import { baseValues, Role } from "../features/tally-values";
@@ -17,13 +17,16 @@ const labelled = ({ blocks, blockOf, rowOf, isSpam }: Corpus): Labelled => ({
   next: sharedWords(1),
 });
 
-/** For each bucket, how many messages of each class have it. */
 export async function countsOf(
   corpus: Corpus,
   settings: FeatureSettings,
   pool: TrainPool,
-): Promise<ByClass<Uint32Array>> {
-  const [normal, spam] = [0, 0].map(() => sharedWords(bucketCount(settings)));
+): Promise<BucketCounts> {
+  // Counting mostly waits for memory, so it takes the narrowest numbers that will do.
+  const size = bucketCount(settings);
+  const [normal, spam] = [0, 0].map(() =>
+    corpus.isSpam.length < 2 ** 16 ? new Uint16Array(new SharedArrayBuffer(2 * size)) : sharedWords(size),
+  );
   await pool.runOnAll("count", labelled(corpus), groupsOf(settings), [normal, spam]);
   return { spam, normal };
 }

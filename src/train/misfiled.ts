@@ -1,5 +1,5 @@
 import { TRAINING } from "../constants";
-import { solveLinear } from "../optimize/dense";
+import { addOuter, solveLinear } from "../optimize/dense";
 import { sigmoid } from "../optimize/problem";
 import { addScaled, dot, multiplyDense } from "../optimize/vectors";
 
@@ -32,8 +32,7 @@ function opinions(votes: Float64Array, isSpam: Uint8Array): Float64Array {
       addScaled(gradient, chanceOfSpam(opinion, isSpam[at], usual) - opinion, row);
       const filed = usual.normal + kept * opinion;
       const information = (kept * opinion * (1 - opinion)) ** 2 / (filed * (1 - filed));
-      for (let one = 0; information >= 1e-6 && one < size; one++)
-        for (let other = 0; other < size; other++) curvature[one * size + other] += information * row[one] * row[other];
+      if (information >= 1e-6) addOuter(curvature, information, row);
     }
     const move = solveLinear(curvature, gradient);
     addScaled(weights, 1, move);

@@ -1,6 +1,6 @@
 // The passes over all the training rows, which every thread takes a share of. None can change a sum's order, so any
 // number of threads gives the same bits.
-import type { Columns } from "../features/columns";
+import type { BucketCounts, Columns } from "../features/columns";
 import type { Rows } from "../features/rows";
 import type { FeatureSettings, Group } from "../features/settings";
 import type { Role } from "../features/tally-values";
@@ -45,7 +45,7 @@ function forParts(
 }
 
 /** Writes, by class, how many rows have each bucket. */
-export function countBuckets(corpus: Labelled, groups: Group[], byClass: Uint32Array[]): void {
+export function countBuckets(corpus: Labelled, groups: Group[], byClass: BucketCounts["spam"][]): void {
   forParts(corpus, groups.length, (group, kind) => {
     // They are zero already. But a fresh page that is read before it is written faults twice, and stalls the other threads.
     const counts = byClass[kind].fill(0, groups[group].first, groups[group].first + groups[group].size);
@@ -59,26 +59,21 @@ export function countBuckets(corpus: Labelled, groups: Group[], byClass: Uint32A
 
 /** Fills the matrix from `sources`. Each row's columns go where its buckets were, so the blocks may be the same. */
 export function fillMatrix(matrix: Matrix, sources: Rows[], known: Columns, settings: FeatureSettings): void {
-  const vectorizer = new Vectorizer(known, settings);
+  const vectorizer = new Vectorizer(known, settings, true);
   forRows(matrix, (at) => {
     const source = sources[matrix.blockOf[at]];
     const { groups, buckets, counts } = matrix.blocks[matrix.blockOf[at]];
-    const { ends, columns, values, origins, scales, votes } = vectorizer.read(
+    const { ends, columns, origins, scales, votes, length } = vectorizer.read(
       source,
       matrix.rowOf[at],
       matrix.isSpam[at] as Role,
     );
-    let length = source.starts[matrix.rowOf[at] * groups];
-    matrix.bounds[at * (groups + 1)] = length;
-    for (let group = 0, entry = 0; group < groups; group++) {
-      for (const end = ends[group]; entry < end; entry++) {
-        // Written whether kept or not, since a branch would be mispredicted.
-        buckets[length] = columns[entry];
-        if (counts && source.counts) counts[length] = source.counts[origins[entry]];
-        length += +(values[entry] !== 0);
-      }
-      matrix.bounds[at * (groups + 1) + group + 1] = length;
-    }
+    const start = source.starts[matrix.rowOf[at] * groups];
+    buckets.set(columns.subarray(0, length), start);
+    if (counts && source.counts)
+      for (let entry = 0; entry < length; entry++) counts[start + entry] = source.counts[origins[entry]];
+    for (let group = 0; group <= groups; group++)
+      matrix.bounds[at * (groups + 1) + group] = start + (group && ends[group - 1]);
     matrix.scales.set(scales, at * groups);
     matrix.votes.set(votes, at * votes.length);
   });

@@ -60,7 +60,7 @@ export const stoppedEarly = (iterations: number): string =>
   `Training stopped at ${iterations} iterations, before it had converged. Raise --iterations to go on.`;
 
 /** Messages that look misfiled have no say. */
-function cautionFor(corpus: Corpus, scores: Float64Array, trust: Float64Array, raw: Model): Promise<Caution> {
+function cautionFor(corpus: Corpus, scores: Float64Array, trust: Float64Array, raw: Model): Caution {
   const isTrusted = (_: number, at: number): boolean => trust[at] > TRAINING.leastTrust;
   // Only a small set's curve may be so flat that not even the training spam is flagged, and only its rows outlive the fit.
   const spam = placesIn(corpus).filter((at) => trust.length < TRAINING.smallSet && corpus.isSpam[at]);
@@ -95,11 +95,11 @@ export async function trainModel(
   const inFolds = fitsOnce(plan) ? undefined : await fitFolds(corpus, settings, pool, options);
   const whole = await fit(corpus, settings, pool, { ...options, inPlace: options.inPlace && !inFolds });
   const raw = fitsOnce({ settings }) ? whole.outsideScores : inFolds?.(alone);
-  const curve = raw && needsCalibration(settings) ? await calibrate(raw, corpus.isSpam) : { slope: 1, offset: 0 };
+  const curve = raw && needsCalibration(settings) ? calibrate(raw, corpus.isSpam) : { slope: 1, offset: 0 };
   const scaled = raw?.map((score) => curve.slope * score + curve.offset);
   const caution =
     scaled && whole.trust
-      ? await cautionFor(corpus, scaled, whole.trust, alone(calibrated(whole.fitted, curve)))
+      ? cautionFor(corpus, scaled, whole.trust, alone(calibrated(whole.fitted, curve)))
       : USUAL_CAUTION;
   const finish = (fitted: Fitted): Model => {
     const own = isGuarded(settings) ? withCaution(calibrated(fitted, curve), caution) : calibrated(fitted, curve);

@@ -138,7 +138,7 @@ test.each([1e-6, 1, 1e6])("the line search gets near the bottom from a first ste
 test("calibration recovers the true log-odds", async () => {
   const random = randomNumbers(5);
   const scores = Float64Array.from({ length: 20_000 }, () => 40 * random() - 20);
-  const { slope, offset } = await calibrate(
+  const { slope, offset } = calibrate(
     scores,
     Uint8Array.from(scores, (score) => Number(random() < sigmoid(0.25 * score - 1))),
   );

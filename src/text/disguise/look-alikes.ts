@@ -29,14 +29,15 @@ const IN_GREEK_OR_CYRILLIC = /[Ͱ-ԯ]/;
 /** Letters that real Russian, Greek and their neighbours do not use, or not beside one another. */
 const RARE = /[ӏԁԛԝѵѕһ\u13a0-\u167f\u2c80-\u2cff\ua4d0-\ua4ff\uab70-\uabbf]/;
 
-const loadUnicodes = (): ((text: string) => string) => require("unhomoglyph");
+/** The package's own function would first build a pattern of all its six thousand letters. */
+const loadUnicodes = (): Record<string, string | undefined> => require("unhomoglyph/data.json");
 const loadLooser = (): typeof import("confusables") => require("confusables");
 
 const asciiOr = (twin: string | undefined, letter: string): string => (twin && /^[a-z]$/i.test(twin) ? twin : letter);
 
 /** By Unicode's table of confusables (UTS 39), in which a capital I counts as a small L. */
 const twinOf = remembered((letter) => {
-  const twin = TO_LATIN.get(letter) ?? asciiOr(loadUnicodes()(letter), letter);
+  const twin = TO_LATIN.get(letter) ?? asciiOr(loadUnicodes()[letter], letter);
   return twin === "l" && letter !== letter.toLowerCase() ? "I" : twin;
 });
 
