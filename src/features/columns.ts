@@ -27,11 +27,7 @@ export interface Columns {
 const DIRECT = 256;
 
 /** The buckets that at least `least` messages have; undefined as soon as there are more than `most`. */
-function bucketsSeen(
-  { spam, normal }: BucketCounts,
-  least: number,
-  most = spam.length,
-): Uint32Array | undefined {
+function bucketsSeen({ spam, normal }: BucketCounts, least: number, most = spam.length): Uint32Array | undefined {
   const kept = new Uint32Array(most + 1);
   let size = 0;
   for (let bucket = 0; bucket < spam.length && size <= most; bucket++) {

@@ -18,11 +18,7 @@ export const USUAL_CAUTION: Caution = { cut: TRAINING.usualCut, confidence: 1 };
  * `scores` are of training messages, each by a model that has not seen it. The cut stays within reach of `ownSpam`,
  * a typical spam's score by the model that has.
  */
-export function fitCaution(
-  scores: Float64Array,
-  isSpam: Uint8Array,
-  ownSpam = Number.POSITIVE_INFINITY,
-): Caution {
+export function fitCaution(scores: Float64Array, isSpam: Uint8Array, ownSpam = Number.POSITIVE_INFINITY): Caution {
   const { usualCut, normalWeight, smallSet, leastConfidence, fewNormal } = TRAINING;
   const { spam, normal } = countByClass(isSpam);
   const curve = spam > 0 && normal > 0 && fitPlatt(scores, isSpam, (normalWeight * spam) / normal);

@@ -17,11 +17,7 @@ const labelled = ({ blocks, blockOf, rowOf, isSpam }: Corpus): Labelled => ({
   next: sharedWords(1),
 });
 
-export async function countsOf(
-  corpus: Corpus,
-  settings: FeatureSettings,
-  pool: TrainPool,
-): Promise<BucketCounts> {
+export async function countsOf(corpus: Corpus, settings: FeatureSettings, pool: TrainPool): Promise<BucketCounts> {
   // Counting mostly waits for memory, so it takes the narrowest numbers that will do.
   const size = bucketCount(settings);
   const [normal, spam] = [0, 0].map(() =>
