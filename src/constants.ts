@@ -15,6 +15,9 @@ export const WEIGHING = {
   /** A group's second vote is `meanScale * sum / (features + meanDamping)`. */
   meanScale: 0.1,
   meanDamping: 3,
+  /** In a mean of word vectors: added to each word's ratio, and to their total, so that a few words make a short mean. */
+  vectorFloor: 0.3,
+  vectorDamping: 20,
   /** The windows at each end of a text, in different words. */
   windows: [12, 24, 48, 96],
   /** A shorter word counts as a part of one, so that a window says as much where each character is a token. */

@@ -154,7 +154,10 @@ export class Vectorizer {
 
   /** What each word counts for in the message's mean vector. */
   private toShares(): void {
-    this.scales[0] = 1 / (this.values.subarray(0, this.length).reduce((sum, value) => sum + value, 0) || 1);
+    const byRatio = Number(this.settings.weighting === "ratio");
+    let total = byRatio * WEIGHING.vectorDamping;
+    for (let entry = 0; entry < this.length; entry++) total += this.values[entry] += byRatio * WEIGHING.vectorFloor;
+    this.scales[0] = 1 / (total || 1);
   }
 
   private standardize(boosts: Float32Array): void {

@@ -11,14 +11,12 @@ const BIAS_SQUARED = 0.01;
 const FIRST_FLOOR = 1e-4;
 /** A row that earlier weights put further on its side is left out until the first check of all rows. */
 const SETTLED_MARGIN = 6;
-/** With more rows than this, time matters, and the three shortcuts below are taken. */
-const MANY_ROWS = 2000;
+/** With more rows than this, time matters, and the two shortcuts below are taken. */
+export const MANY_ROWS = 2000;
 /** A first fit starts on this share of the rows, which shows which of the rest matter. */
 const FIRST_SHARE = 0.15;
 /** A round leaves out the rows whose gaps add up to this share of the whole. Many close with no step of their own. */
 const POSTPONED = 0.15;
-/** The tolerance is this much wider. The last rounds step on many rows, and close the gap, but hardly move the weights. */
-const LEEWAY = 20;
 /** Between two checks of all rows, at most this many passes. */
 const PASSES_A_ROUND = 12;
 
@@ -161,7 +159,7 @@ export async function solveDual(
       stopping.onIteration?.(iterations);
     }
     const { gaps, gap, objective } = await descent.check();
-    enough = stopping.tolerance * objective * (hurries ? LEEWAY : 1);
+    enough = stopping.tolerance * objective;
     if (!(gap > enough) || iterations === stopping.iterations) {
       const coefficients = doubts.map((doubt, row) => signs[row] * doubt * descent.largest(row));
       const outcome = gap <= enough ? "converged" : gap > enough ? "stopped" : "diverged";

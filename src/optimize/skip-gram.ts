@@ -1,5 +1,6 @@
 import { sigmoid } from "./problem";
 import { randomNumbers } from "./random";
+import { dot, scale } from "./vectors";
 
 // Skip-gram with negative sampling (Mikolov et al., 2013), arranged so that threads never touch the same vector.
 //
@@ -166,9 +167,9 @@ function* stretchesOf(texts: Int32Array[], keeps: (word: number) => boolean): Ge
 }
 
 /**
- * Gives `dimensions` numbers for each word: the sum of its vectors as a centre and as a neighbour, as in GloVe.
- * Words are numbered from 0, and `counts` has how often each occurs in the
- * texts. `run` does `learnBlock`, in any thread.
+ * Gives `dimensions` numbers for each word: the sum of its vectors as a centre and as a neighbour, as in GloVe, at
+ * unit length. Words are numbered from 0, and `counts` has how often each occurs in the texts.
+ * `run` does `learnBlock`, in any thread.
  */
 export async function learnWordVectors(
   texts: Int32Array[],
@@ -176,7 +177,7 @@ export async function learnWordVectors(
   { dimensions, window, passes, seed }: SkipGramSettings,
   run: (block: SkipGramBlock) => Promise<void> | void = learnBlock,
   onProgress?: (done: number, total: number) => void,
-): Promise<Float32Array> {
+): Promise<Float64Array> {
   const random = randomNumbers(seed);
   const [centres, neighbours] = [0, 0].map(() => new Float32Array(shared(counts.length * dimensions)));
   for (let at = 0; at < centres.length; at++) centres[at] = (2 * random() - 1) / dimensions;
@@ -200,5 +201,10 @@ export async function learnWordVectors(
       onProgress?.(done, passes * words);
     }
   }
-  return centres.map((value, at) => value + neighbours[at]);
+  const vectors = Float64Array.from(centres, (value, at) => value + neighbours[at]);
+  for (let from = 0; from < vectors.length; from += dimensions) {
+    const vector = vectors.subarray(from, from + dimensions);
+    scale(vector, 1 / (Math.sqrt(dot(vector, vector)) || 1));
+  }
+  return vectors;
 }

@@ -9,7 +9,7 @@ import { type Fitted, scoringFor } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { quantize, weightAt } from "../model/weights";
 import { fitBayes } from "../optimize/bayes";
-import { solveDual } from "../optimize/dual";
+import { MANY_ROWS, solveDual } from "../optimize/dual";
 import { solveSmooth } from "../optimize/objective";
 import { solveSparse } from "../optimize/owlqn";
 import {
@@ -34,8 +34,8 @@ import type { Progress, TrainPool } from "./read";
 const toleranceFor = (settings: Settings): number =>
   voteCount(settings) > 0 && settings.penalty === "l2" ? 1e-3 : 1e-5;
 
-/** Of the duality gap, which is several times the distance from the optimum. */
-const DUAL_TOLERANCE = 5e-3;
+/** Of the duality gap, which is several times the distance from the optimum. With many rows, its last part takes long to close. */
+const dualTolerance = (rows: number): number => (rows > MANY_ROWS ? 0.075 : 0.005);
 
 type Learned = Linear & Pick<Fitted, "columns" | "forest" | "vectors">;
 
@@ -125,7 +125,8 @@ function solve(
     progress?.("Fitting", iteration, optimizer === "sgd" ? iterations : 0);
   const stopping = { iterations, tolerance: toleranceFor(settings), onIteration };
   if (optimizer === "sgd") return descend(problem, { ...stopping, step, seed });
-  if (fitsByDual(settings)) return solveDual(problem, { ...stopping, tolerance: DUAL_TOLERANCE, seed }, start);
+  if (fitsByDual(settings))
+    return solveDual(problem, { ...stopping, tolerance: dualTolerance(design.rows), seed }, start);
   return problem.l1 > 0 ? solveSparse(problem, stopping) : solveSmooth(problem, stopping);
 }
 

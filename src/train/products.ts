@@ -26,6 +26,7 @@ export interface Matrix extends Labelled {
 }
 
 const ROWS_A_TURN = 64;
+const SHORT_ROW = 1000;
 
 function forRows({ next, rowOf }: Labelled, work: (at: number) => void): void {
   for (let from = Atomics.add(next, 0, ROWS_A_TURN); from < rowOf.length; from = Atomics.add(next, 0, ROWS_A_TURN))
@@ -92,12 +93,16 @@ export function multiply(matrix: Matrix): void {
 }
 
 export function multiplyTransposed(matrix: Matrix): void {
-  const { blocks, blockOf, bounds, scales, byColumn, byRow } = matrix;
+  const { blocks, blockOf, rowOf, bounds, scales, byColumn, byRow } = matrix;
   const { groups } = blocks[0];
-  forParts(matrix, groups, (group, kind) => (at) => {
+  // Finding a short row costs more than its entries do, so its groups are taken together.
+  const together = blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) < SHORT_ROW * rowOf.length ? groups : 1;
+  forParts(matrix, groups / together, (first, kind) => (at) => {
     const { buckets, counts } = blocks[blockOf[at]];
-    const amount = byRow[at] * scales[at * groups + group];
-    const bound = at * (groups + 1) + group;
-    if (amount !== 0) scatter(buckets, counts, bounds[bound], bounds[bound + 1], amount, byColumn[kind]);
+    for (let group = first; group < first + together; group++) {
+      const amount = byRow[at] * scales[at * groups + group];
+      const bound = at * (groups + 1) + group;
+      if (amount !== 0) scatter(buckets, counts, bounds[bound], bounds[bound + 1], amount, byColumn[kind]);
+    }
   });
 }

@@ -15,7 +15,7 @@ import { denseDesign } from "../optimize/dense-design";
 import type { Design, Solution } from "../optimize/problem";
 import { randomNumbers, shuffle } from "../optimize/random";
 import { learnWordVectors } from "../optimize/skip-gram";
-import { addScaled, dot } from "../optimize/vectors";
+import { addScaled, dot, scale } from "../optimize/vectors";
 import { type Corpus, countByClass, mapRows } from "./corpus";
 import type { FitOptions } from "./fit";
 import { countsOf } from "./matrix";
@@ -74,7 +74,7 @@ async function embed(
     (block) => pool.run("learnWords", block),
     (done, total) => progress?.("Word vectors", done, total),
   );
-  return { buckets, vectors: quantize(Float64Array.from(vectors), 1) };
+  return { buckets, vectors: quantize(vectors, 1) };
 }
 
 async function embeddingFor(...[corpus, settings, pool, options]: Parameters<typeof embed>): Promise<Embedding> {
@@ -92,17 +92,15 @@ async function embeddingFor(...[corpus, settings, pool, options]: Parameters<typ
   return embedding;
 }
 
-/** Centres each dimension and scales it to unit variance, in place. */
-function standardize(points: Float64Array[], dimensions: number): { centre: Float64Array; scales: Float64Array } {
+/** Centres the points in place, and scales them so that a dimension's variance is 1 on average. */
+function standardize(points: Float64Array[], dimensions: number): { centre: Float64Array; factor: number } {
   const centre = new Float64Array(dimensions);
   for (const point of points) addScaled(centre, 1 / points.length, point);
   for (const point of points) addScaled(point, -1, centre);
-  const scales = centre.map((_, at) => {
-    const variance = points.reduce((sum, point) => sum + point[at] ** 2, 0) / points.length;
-    return variance > 1e-24 ? 1 / Math.sqrt(variance) : 0;
-  });
-  for (const point of points) for (let at = 0; at < dimensions; at++) point[at] *= scales[at];
-  return { centre, scales };
+  const variance = points.reduce((sum, point) => sum + dot(point, point), 0) / points.length / dimensions;
+  const factor = variance > 1e-24 ? 1 / Math.sqrt(variance) : 0;
+  for (const point of points) scale(point, factor);
+  return { centre, factor };
 }
 
 /** `solve` fits the learner to the messages' mean vectors. */
@@ -126,11 +124,9 @@ export async function fitWordVectors(
     });
     return mean;
   });
-  const { centre, scales } = standardize(means, dimensions);
+  const { centre, factor } = standardize(means, dimensions);
   const { weights, intercept, iterations, outcome } = await solve(denseDesign(means, dimensions));
-  const direction = weights.map((weight, at) => weight * scales[at]);
-  // The words' shares add up to 1, so each can bear the centring. Its weight then says how it differs from the usual.
-  const usual = dot(direction, centre);
-  const byWord = new Float64Array(columnCount(columns)).map((_, column) => dot(direction, vectorOf(column)) - usual);
-  return { columns, vectors, weights: byWord, intercept, iterations, outcome };
+  const direction = weights.map((weight) => weight * factor);
+  const byWord = new Float64Array(columnCount(columns)).map((_, column) => dot(direction, vectorOf(column)));
+  return { columns, vectors, weights: byWord, intercept: intercept - dot(direction, centre), iterations, outcome };
 }

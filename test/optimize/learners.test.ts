@@ -135,6 +135,15 @@ test.each([1e-6, 1, 1e6])("the line search gets near the bottom from a first ste
   expect(Math.abs(searchLine(line, line(0), first) - 3)).toBeLessThanOrEqual(0.3);
 });
 
+test.each([
+  ["that part the classes", [-9, -8, -7, 5, 6, 900]],
+  ["that are all the same", [2, 2, 2, 2, 2, 2]],
+  ["that are all 0", [0, 0, 0, 0, 0, 0]],
+])("calibration stays finite on scores %s", (_, scores) => {
+  const { slope, offset } = calibrate(Float64Array.from(scores), Uint8Array.of(0, 0, 0, 1, 1, 1));
+  expect([slope > 0, Number.isFinite(slope + offset)]).toEqual([true, true]);
+});
+
 test("calibration recovers the true log-odds", async () => {
   const random = randomNumbers(5);
   const scores = Float64Array.from({ length: 20_000 }, () => 40 * random() - 20);

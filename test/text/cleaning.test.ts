@@ -94,7 +94,7 @@ test("the corpus's words get natural's stems", () => {
 
 test("the word cache gives the hashes of the cleaned words", () => {
   const hasher = new WordHasher();
-  for (const line of corpusText.split("\n")) {
+  for (const line of [...corpusText.split("\n"), `İSTANBUL Cafés ПРИВЕТЫ 你好 ${"nationalizing".repeat(9)} YYS`]) {
     hasher.read(cleaner.read(parseText(line)));
     expect(cleaner.words().filter((word, at) => hashText(word) !== hasher.hashes[at])).toEqual([]);
   }

@@ -125,7 +125,7 @@ test("a server gives the scores that predict does", async () => {
   expect((await answer.json()).score).toBe(space.json("predict", SPAM_MAIL)[0].score);
 });
 
-test("a word that both classes use alike has no say in the mean, unless the weighting is plain", () => {
+test("a word that both classes use alike has next to no say in the mean, unless the weighting is plain", () => {
   const filled = (kind) => lines(texts(kind, 300).map((text) => `${text} zorblax`));
   space.write({ s: filled("spam"), n: filled("normal"), two: "cash prize\ncash prize zorblax\n" });
   const gap = (flags) => {
@@ -135,6 +135,18 @@ test("a word that both classes use alike has no say in the mean, unless the weig
   };
   expect(gap("")).toBeLessThan(0.05);
   expect(gap(" --weighting binary")).toBeGreaterThan(1);
+});
+
+test("the vectors have unit length, and one word says less than many of its kind", () => {
+  const [, ...rows] = space.ok("export").out.trimEnd().split("\n");
+  for (const row of rows) expect(Math.hypot(...row.split(" ").slice(1).map(Number))).toBeCloseTo(1, 1);
+  const near = space.json("inspect --similar cash --top 8").map(({ word }) => word);
+  space.write({ growing: `cash\ncash ${near.join(" ")}\n` });
+  const [one, many] = space
+    .json("predict growing --explain")
+    .map(({ explanation: { reasons } }) => reasons.reduce((sum, { contribution }) => sum + contribution, 0));
+  expect(one).toBeGreaterThan(0);
+  expect(many).toBeGreaterThan(2 * one);
 });
 
 test("the library has it", async () => {
