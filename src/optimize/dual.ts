@@ -12,7 +12,7 @@ const FIRST_FLOOR = 1e-4;
 /** A row that earlier weights put further on its side is left out until the first check of all rows. */
 const SETTLED_MARGIN = 6;
 /** With more rows than this, time matters, and the two shortcuts below are taken. */
-export const MANY_ROWS = 2000;
+const MANY_ROWS = 2000;
 /** A first fit starts on this share of the rows, which shows which of the rest matter. */
 const FIRST_SHARE = 0.15;
 /** A round leaves out the rows whose gaps add up to this share of the whole. Many close with no step of their own. */

@@ -75,9 +75,12 @@ export const mapRows = <T>(
 export const examplesOf = (corpus: Corpus): Example[] =>
   mapRows(corpus, (rows, row, at) => ({ rows: singleRow(rows, row), isSpam: corpus.isSpam[at] === 1 }));
 
-/** With fewer features, threads cost a fit more than they save. */
-export const isLarge = ({ blocks }: Corpus): boolean =>
-  blocks.reduce((sum, { buckets }) => sum + buckets.length, 0) > 4e6;
+/** With fewer features, a fit is too quick for threads or a looser tolerance to pay. */
+export const isLarge = (corpus: Corpus): boolean =>
+  mapRows(corpus, ({ starts, groups }, row) => starts[(row + 1) * groups] - starts[row * groups]).reduce(
+    (sum, features) => sum + features,
+    0,
+  ) > 4e6;
 
 export const placesIn = ({ numbers }: Corpus): Int32Array => numbers.map((_, at) => at);
 

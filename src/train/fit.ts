@@ -9,7 +9,7 @@ import { type Fitted, scoringFor } from "../model/model";
 import { growsTrees, type Settings } from "../model/settings";
 import { quantize, weightAt } from "../model/weights";
 import { fitBayes } from "../optimize/bayes";
-import { MANY_ROWS, solveDual } from "../optimize/dual";
+import { solveDual } from "../optimize/dual";
 import { solveSmooth } from "../optimize/objective";
 import { solveSparse } from "../optimize/owlqn";
 import {
@@ -23,7 +23,7 @@ import {
 } from "../optimize/problem";
 import { descend } from "../optimize/sgd";
 import { sum, sumOfMagnitudes } from "../optimize/vectors";
-import { type Corpus, countByClass, mapRows } from "./corpus";
+import { type Corpus, countByClass, isLarge, mapRows } from "./corpus";
 import { fitForest } from "./forest";
 import { setMarksAside } from "./marks";
 import { countsOf, threadedDesign } from "./matrix";
@@ -34,8 +34,8 @@ import type { Progress, TrainPool } from "./read";
 const toleranceFor = (settings: Settings): number =>
   voteCount(settings) > 0 && settings.penalty === "l2" ? 1e-3 : 1e-5;
 
-/** Of the duality gap, which is several times the distance from the optimum. With many rows, its last part takes long to close. */
-const dualTolerance = (rows: number): number => (rows > MANY_ROWS ? 0.075 : 0.005);
+/** Of the duality gap, which is several times the distance from the optimum. In a large corpus, its last part takes long to close. */
+const dualTolerance = (corpus: Corpus): number => (isLarge(corpus) ? 0.075 : 0.005);
 
 type Learned = Linear & Pick<Fitted, "columns" | "forest" | "vectors">;
 
@@ -104,14 +104,14 @@ export const fitsByDual = (settings: Settings): boolean =>
 
 function solve(
   design: Design,
-  { isSpam }: Corpus,
+  corpus: Corpus,
   settings: Settings,
   progress?: Progress,
   rowWeights?: Float64Array,
   start?: Linear,
 ): Promise<Solution> {
   const { algorithm, optimizer, penalty, regularization, iterations, step, seed } = settings;
-  const signs = new Int8Array(isSpam).map((one) => 2 * one - 1);
+  const signs = new Int8Array(corpus.isSpam).map((one) => 2 * one - 1);
   if (algorithm === "bayes") return fitBayes(design, signs, settings.smoothing);
   const problem: Problem = {
     design,
@@ -125,8 +125,7 @@ function solve(
     progress?.("Fitting", iteration, optimizer === "sgd" ? iterations : 0);
   const stopping = { iterations, tolerance: toleranceFor(settings), onIteration };
   if (optimizer === "sgd") return descend(problem, { ...stopping, step, seed });
-  if (fitsByDual(settings))
-    return solveDual(problem, { ...stopping, tolerance: dualTolerance(design.rows), seed }, start);
+  if (fitsByDual(settings)) return solveDual(problem, { ...stopping, tolerance: dualTolerance(corpus), seed }, start);
   return problem.l1 > 0 ? solveSparse(problem, stopping) : solveSmooth(problem, stopping);
 }
 
