@@ -60,6 +60,8 @@ export async function startCyrus(extra = ""): Promise<Cyrus> {
   const server = spawn(join(bin, "master"), ["-C", settings, "-M", services, "-p", join(home, "data/pid")], {
     env: { PATH: process.env.PATH, LD_LIBRARY_PATH: libraries.join(":") },
     stdio: ["ignore", "ignore", "inherit"],
+    // A master that stops signals its whole process group, which would take the other tests' servers with it.
+    detached: true,
   });
   const exited = once(server, "exit");
   await untilListening(port, server, "Cyrus did not start; ldd tells which libraries its programs lack");
